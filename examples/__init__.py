@@ -1,0 +1,1 @@
+"""The bundled cases. Their trains are made up."""

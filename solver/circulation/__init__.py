@@ -1,0 +1,1 @@
+"""Which unit runs which train next, and where it is maintained."""

@@ -1,0 +1,53 @@
+"""The decorator of every compiled function, with a cache that is never stale and never in the way."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.floating[Any]]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SOLVER = Path(__file__).parent
+_IMPORT = re.compile(r"^from railweave\.solver\.([\w.]+) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, free of the interpreter's lock so that threads run side by side.
+
+    numba's own cache misses a change in another file. So each module caches in a folder named for its source and
+    that of all the solver's modules that it imports.
+    """
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(configured or _user_cache(), _fingerprint(function.__code__.co_filename)))
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # no folder can be written
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def _user_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "railweave")  # noqa: PTH111
+
+
+@cache
+def _fingerprint(file: str) -> str:
+    digest, seen, waiting = hashlib.sha256(), set(), [Path(file)]
+    while waiting:
+        if (module := waiting.pop()) not in seen and module.is_file():
+            seen.add(module)
+            source = module.read_text("utf-8")
+            digest.update(source.encode())
+            waiting += [_SOLVER.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(source)]
+    return digest.hexdigest()[:16]

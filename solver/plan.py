@@ -1,0 +1,84 @@
+"""What the solver returns: a plan with its figures, or the reason why there is none."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class TimedTrain:
+    """A train with its times at every station, passed ones too. At its two ends, arrival and departure are equal.
+
+    `stops` marks the scheduled stops. Scheme trains have a `direction` and a `number`, published ones a `shift_min`.
+    """
+
+    name: str
+    route: str
+    train_class: str
+    stations: tuple[str, ...]
+    stops: tuple[bool, ...]
+    arrival_min: tuple[int, ...]
+    departure_min: tuple[int, ...]
+    direction: str | None = None
+    number: int | None = None
+    shift_min: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """From a train's arrival to the departure of the next train of the same unit."""
+
+    train: str
+    next_train: str
+    minutes: int
+    maintenance_at: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    units: int
+    travel_min: int
+    connection_min: int
+    unevenness: float
+    overtakings: int
+    maintenance_visits: int
+    empty_km: float
+    shift_min: int
+    missing_buffer_min: int
+    cost: float
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The best plan so far, if there is one. `seconds` is None when the budget is in iterations."""
+
+    seconds: float | None
+    iterations: int
+    units: int | None
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`convergence` holds each improvement. `note` is what a planner should know of how the plan came about."""
+
+    trains: tuple[TimedTrain, ...]
+    connections: tuple[Connection, ...]
+    figures: Figures
+    units_bound: int
+    convergence: tuple[Progress, ...] = ()
+    note: str | None = None
+
+
+class NoPlanError(Exception):
+    """There is provably no plan (`infeasible`), none was found in time, or the method cannot take the case."""
+
+    def __init__(
+        self, status: Literal["infeasible", "timed_out", "unsupported"], message: str, units_bound: int = 0
+    ) -> None:
+        super().__init__(status, message, units_bound)
+        self.status = status
+        self.message = message
+        self.units_bound = units_bound
+
+    def __str__(self) -> str:
+        return self.message

@@ -1,0 +1,1 @@
+"""The timetabler: negotiated congestion."""
