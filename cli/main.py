@@ -1,8 +1,14 @@
 """The `railweave` command: one module per subcommand, each importing what is heavy only when it runs."""
 
+import io
+import sys
+from typing import NoReturn
+
 import typer
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+from railweave.cli.output import print_error
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 @app.callback()
@@ -11,4 +17,20 @@ def railweave() -> None:
 
 
 def main() -> None:
-    app()
+    """Run a command. An exception with an `exit_status` is one that users can mend, and is shown as its message."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except Exception as error:
+        if isinstance(error, OSError):
+            _end(f"{error.filename}: {error.strerror}." if error.filename else str(error), 2)
+        if isinstance(status := getattr(error, "exit_status", None), int):
+            _end(str(error), status)
+        raise
+
+
+def _end(message: str, status: int) -> NoReturn:
+    print_error(message)
+    sys.exit(status)

@@ -1,0 +1,10 @@
+"""Options that several commands share. Declare one as `db: Db = DEFAULT_DB`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_DB = Path("railweave.duckdb")
+
+Db = Annotated[Path, typer.Option("--db", envvar="RAILWEAVE_DB", metavar="FILE", help="The database file.")]
