@@ -1,0 +1,166 @@
+"""What a cell may hold, as people type it. Each kind parses a cleaned text, or raises ValueError with the remedy."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+from railweave.pipelines.ingest import limits
+from railweave.pipelines.ingest.problems import suggestion
+from railweave.solver.clock import DAY, clock
+
+DecimalMark = Literal[".", ","] | None
+
+_UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_SPACES = re.compile(r"\s*[^\S ]\s*")
+_FORMULA_ESCAPE = re.compile(r"^'(?='*[=+\-@])")
+_GROUPED = r"[1-9]\d{{0,2}}(?:[{0} '’]\d{{3}})+"
+_NUMBER = {
+    mark: re.compile(rf"[+-]?(?:(?:\d+|{_GROUPED.format(other)})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?", re.ASCII)
+    for mark, other in (".,", ",.")
+}
+_UNITS = {"min": "min|mins|minutes?|分钟?|分鐘", "km": "km|公里", "km/h": "km/h|kmh|kph", "h": "h|hours?"}
+_TIME = re.compile(
+    r"(?:(?P<date>1899-12-3[01]|1900-01-0\d|0?1[/.]0?1[/.]1900)[ t])?(?P<before>上午|下午|午前|午後)? ?"
+    r"(?P<hours>\d{1,3}) ?[:h] ?(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<after>[ap])\.? ?m\.?)?",
+    re.ASCII,
+)
+_YES = {"yes", "y", "true", "t", "1", "1.0", "x", "on", "✓", "✔", "√", "是", "有", "はい", "ja", "oui", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "-", "off", "否", "无", "無", "いいえ", "nein", "non", "falsch", "faux"}
+
+
+def clean(text: str) -> str:
+    """The text as it looks: on one line, trimmed, without what cannot be seen or what kept it from being a formula."""
+    text = _SPACES.sub(" ", _UNSEEN.sub("", text)).strip()
+    return _FORMULA_ESCAPE.sub("", unicodedata.normalize("NFC", text))
+
+
+def key(text: str) -> str:
+    """The name of a file, sheet, column or setting, whatever its letter case and spacing."""
+    return re.sub(r"[\s_\-()\[\]]+", "_", _plain(clean(text))).strip("_")
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+@dataclass(frozen=True)
+class Name:
+    holds = "text"
+
+    def parse(self, text: str) -> str:
+        if len(text) > limits.NAME_LENGTH:
+            raise ValueError(f"is longer than {limits.NAME_LENGTH} characters. Shorten it.")
+        return text
+
+
+@dataclass(frozen=True)
+class Number:
+    least: float
+    most: float
+    whole: bool = False
+    unit: str | None = None
+
+    @property
+    def holds(self) -> str:
+        least, most = (f"{bound:,f}".rstrip("0").rstrip(".") for bound in (self.least, self.most))
+        return f"{'whole number' if self.whole else 'number'} from {least} to {most}"
+
+    def readings(self, text: str) -> dict[str, float]:
+        """What the text is worth with each decimal mark that it may have."""
+        text = _plain(text).replace("−", "-")
+        if self.unit:
+            text = re.sub(rf" ?(?:{_UNITS[self.unit]})\.?$", "", text)
+        return {
+            mark: float(re.sub(rf"[^\d{mark}e+-]", "", text).replace(",", "."))
+            for mark, pattern in _NUMBER.items()
+            if pattern.fullmatch(text)
+        }
+
+    def fits(self, value: float) -> bool:
+        return self.least <= value <= self.most and (not self.whole or math.isclose(value, round(value), abs_tol=1e-9))
+
+    def parse(self, text: str, mark: DecimalMark = None) -> float:
+        """`mark` settles what 1,234 and 1.234 mean."""
+        readings = self.readings(text)
+        if not readings:
+            raise ValueError(f"is not a number. Write a {self.holds}.")
+        values = {readings[mark]} if mark in readings else set(readings.values())
+        fitting = sorted(value for value in values if self.fits(value))
+        if len(fitting) > 1:
+            raise ValueError(
+                f"may mean {fitting[0]:g} or {fitting[1]:g}. Write {fitting[0]:.4f} for the one, {fitting[1]:g} for the other."
+            )
+        return self.check(fitting[0] if fitting else min(values))
+
+    def check(self, value: float) -> float:
+        if self.fits(value):
+            return round(value) if self.whole else float(value)
+        if value < self.least:
+            cause = "is negative" if value < 0 <= self.least else "is too small"
+        else:
+            cause = "is past the limit" if value > self.most else f"is not a {'whole ' if self.whole else ''}number"
+        raise ValueError(f"{cause}. Write a {self.holds}.")
+
+
+@dataclass(frozen=True)
+class YesNo:
+    holds = "yes or no"
+
+    def parse(self, text: str) -> bool:
+        if (word := _plain(text).rstrip(".")) not in _YES | _NO:
+            raise ValueError("is neither yes nor no. Write one of the two.")
+        return word in _YES
+
+
+@dataclass(frozen=True)
+class Time:
+    most: int = limits.LATEST_MIN
+    holds = "time"
+
+    def seconds(self, text: str) -> int:
+        match = _TIME.fullmatch(_plain(text))
+        half = match and (match["after"] or match["before"])
+        if not match or (half and int(match["hours"]) > 12):
+            raise ValueError("is not a time. Write hours and minutes, such as 06:05, or 24:10 after midnight.")
+        hours = int(match["hours"])
+        if half:
+            hours = hours % 12 + (12 if half in ("p", "下午", "午後") else 0)
+        # A spreadsheet shows a time past 24:00 as a date in its first week.
+        date = match["date"] or "1899"
+        days = 0 if date.startswith("1899") else int(date[-1]) if date.startswith("1900") else 1
+        return (days * DAY + hours * 60 + int(match["minutes"])) * 60 + int(match["seconds"] or 0)
+
+    def parse(self, text: str) -> int:
+        if (minute := (self.seconds(text) + 30) // 60) > self.most:
+            raise ValueError(f"is past the limit. Write a time up to {clock(self.most)}.")
+        return minute
+
+
+@dataclass(frozen=True)
+class Choice:
+    words: tuple[str, ...]
+
+    @property
+    def holds(self) -> str:
+        return f"{', '.join(self.words[:-1])} or {self.words[-1]}"
+
+    def parse(self, text: str) -> str:
+        if (word := _plain(text).rstrip(".")) not in self.words:
+            raise ValueError(f"is not known. {suggestion(word, self.words)}")
+        return word
+
+
+@dataclass(frozen=True)
+class Stops:
+    holds = "stations joined by >"
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        stops = tuple(stop.strip() for stop in re.split(r"-?>|[→＞⟶➔]", text))
+        if len(stops) < 2 or not all(stops):
+            raise ValueError("is not a list of stops. Join two or more stations by >, such as A > B > C.")
+        return stops
+
+
+Kind = Name | Number | YesNo | Time | Choice | Stops

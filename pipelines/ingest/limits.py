@@ -1,0 +1,21 @@
+"""Sizes past which input is refused before it can use up time or memory. All lie well above real use."""
+
+from railweave.solver.clock import DAY
+
+MB = 1_000_000
+
+TRAINS = 100_000
+STATIONS = 20_000
+SCENARIOS = 2_000
+CLASSES = 500
+TIMETABLE_ROWS = 3_000_000
+TRAIN_STATIONS = 10_000_000  # a scenario's trains times the stations on their paths, passed ones too
+TRAVEL_MIN = 5 * DAY
+LATEST_MIN = 7 * DAY
+COLUMNS = 1_000
+CELLS = 30_000_000
+NAME_LENGTH = 200
+TABLE_BYTES = 200 * MB
+SCENARIOS_BYTES = 2 * MB
+WORKBOOK_BYTES = 400 * MB  # unpacked
+FEED_BYTES = 20_000 * MB  # unpacked

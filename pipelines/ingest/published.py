@@ -1,0 +1,103 @@
+"""The rows of the timetable table, gathered into trains whose times run forward."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+
+from railweave.pipelines.ingest import limits
+from railweave.pipelines.ingest.problems import quoted
+from railweave.pipelines.ingest.table import Table
+from railweave.solver.case import Call, PublishedTrain
+from railweave.solver.clock import DAY, clock
+
+
+def published_trains(table: Table, joined: Callable[[Table, int, str, str], bool]) -> Iterator[PublishedTrain]:
+    """`joined` says whether a track leads from one stop to the next, and refuses the row if none does."""
+    if (count := len(table.names("train"))) > limits.TRAINS:
+        table.problems.add(table.source, f"has {count:,} trains, past the limit of {limits.TRAINS:,}. Split the case.")
+        return
+    places_of: dict[str | None, list[int]] = defaultdict(list)
+    for place, name in enumerate(table.values["train"]):
+        places_of[name].append(place)
+    rows, stations = table.row_numbers, table.values["station"]
+    for name, places in places_of.items():
+        if name is None or not _is_one_train(table, name, places):
+            continue
+        for before, place in pairwise(places):
+            start, goal = stations[before], stations[place]
+            if start and start == goal:
+                table.refuse(
+                    rows[place],
+                    f"train {quoted(name)} calls at {quoted(goal)} twice in a row. Put its arrival and departure in "
+                    "one row, or give a second train its own name.",
+                )
+            elif start and goal and not joined(table, rows[place], start, goal):
+                table.broken.add(rows[place])
+        calls = _calls(table, name, places)
+        if calls and table.broken.isdisjoint(rows[place] for place in places):
+            yield PublishedTrain(
+                name, table.values["class"][places[0]], calls, table.values["max_shift_min"][places[0]]
+            )
+
+
+def _is_one_train(table: Table, name: str, places: Sequence[int]) -> bool:
+    rows, values, first = table.row_numbers, table.values, places[0]
+    train = f"train {quoted(name)}"
+    if len(places) == 1:
+        if None not in values["train"][max(0, first - 1) : first + 2]:
+            table.refuse(rows[first], f"{train} has only one stop. Add its others, or correct its name.")
+        return False
+    if values["class"][first] is None and rows[first] not in table.broken:
+        table.refuse(rows[first], f"class is empty. Fill it in on the first row of {train}.")
+    for before, place in pairwise(places):
+        if rows[place] in table.broken or rows[before] in table.broken:
+            continue
+        if place > before + 1 and values["departure"][before] is None and values["arrival"][place] is None:
+            table.refuse(
+                rows[place], f"{train} is a duplicate of the one in row {rows[first]}. Give each its own name."
+            )
+            return False
+        for column in ("class", "max_shift_min"):
+            if values[column][place] not in (None, values[column][first]) and rows[first] not in table.broken:
+                table.refuse(
+                    rows[place],
+                    f"{column} {quoted(values[column][place])} differs from row {rows[first]}, the first of {train}. "
+                    "A train has one value: write it on its first row.",
+                )
+    return True
+
+
+def _calls(table: Table, name: str, places: Sequence[int]) -> tuple[Call, ...] | None:
+    train = f"train {quoted(name)}"
+    minutes: list[int] = []
+    now = written = 0
+    for place in places:
+        row = table.row_numbers[place]
+        given = [
+            time for time in (table.values["arrival"][place], table.values["departure"][place]) if time is not None
+        ]
+        if not given:
+            if row not in table.broken:
+                table.refuse(row, f"{train} has no time here. Write one, or delete the row if the train passes.")
+            continue
+        for time in (given[0], given[-1]):
+            minute = time if time >= now else now + (time - now) % DAY
+            if minute - now > DAY // 2 and (time < written or DAY <= time < now):
+                table.refuse(
+                    row,
+                    f"{train} goes back in time, from {clock(written)} to {clock(time)}. "
+                    "Correct the time, or put the rows in running order.",
+                )
+                return None
+            now, written = minute, time
+            minutes.append(minute)
+    if len(minutes) < 2 * len(places):
+        return None
+    minutes[0], minutes[-1] = minutes[1], minutes[-2]
+    if not 0 < (travel := minutes[-1] - minutes[0]) <= limits.TRAVEL_MIN:
+        table.refuse(
+            table.row_numbers[places[-1]],
+            f"{train} takes {travel:,} min from end to end. Correct its times: a trip takes from 1 to {limits.TRAVEL_MIN:,} min.",
+        )
+    stations = (table.values["station"][place] for place in places)
+    return tuple(map(Call, stations, minutes[::2], minutes[1::2]))

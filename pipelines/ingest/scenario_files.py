@@ -1,0 +1,156 @@
+"""Scenarios as they are written, in TOML or in a sheet, brought into one form. No value is judged yet."""
+
+import re
+import tomllib
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from railweave.pipelines.ingest import limits
+from railweave.pipelines.ingest.cells import clean, key
+from railweave.pipelines.ingest.grid import Grid
+from railweave.pipelines.ingest.problems import Problems, quoted, suggestion
+from railweave.pipelines.ingest.settings import SETTINGS
+
+SHEET_COLUMNS = ("setting", "scenario", "value", "defaults", *SETTINGS)
+_REMARKS = {"meaning", "holds", "built_in", "note", "notes", "comment", "comments", "description"}
+
+
+class Entry(NamedTuple):
+    where: str
+    setting: str
+    value: Any
+
+
+@dataclass
+class Block:
+    """The defaults, or one scenario."""
+
+    where: str
+    entries: list[Entry] = field(default_factory=list)
+    sweep: list[Entry] = field(default_factory=list)
+
+
+@dataclass
+class Blocks:
+    defaults: Block
+    scenarios: dict[str, Block] = field(default_factory=dict)
+
+
+def toml_blocks(text: str, file: str, problems: Problems) -> Blocks | None:
+    text = re.sub(r"(?m)^```\w* *$", "", text.replace("\xa0", " ").replace("\u3000", " "))
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        number = int(line[1]) if line else text.rstrip().count("\n") + 1
+        cause = str(error).partition(" (at ")[0][:100]
+        problems.add(
+            f"{file}, line {number}",
+            f"{quoted(text.split(chr(10))[number - 1].strip())} is not TOML ({cause}). Write each setting once, like "
+            'turnaround_min = 15 or slots = false, with names and times in straight quotes: day_end = "24:00".',
+        )
+        return None
+    lines = _Lines(text, file)
+    blocks = Blocks(Block(file))
+    for name, content in document.items():
+        if key(name) not in ("defaults", "scenarios") or not isinstance(content, dict):
+            remedy = (
+                "Put it below [defaults]." if key(name) in SETTINGS else suggestion(name, ("defaults", "scenarios"))
+            )
+            problems.add(lines.where(name), f"{quoted(name)} is neither [defaults] nor a [scenarios.NAME]. {remedy}")
+        elif key(name) == "defaults":
+            blocks.defaults = _toml_block(content, (name,), lines)
+        else:
+            for scenario, settings in content.items():
+                where = lines.where(name, scenario)
+                if not isinstance(settings, dict):
+                    problems.add(
+                        where, f"{quoted(scenario)} is in no scenario. Put it below a line like [scenarios.base]."
+                    )
+                elif clean(scenario) in blocks.scenarios:
+                    problems.add(where, f"scenario {quoted(scenario)} is a duplicate. Rename one of the two.")
+                else:
+                    blocks.scenarios[clean(scenario)] = _toml_block(settings, (name, scenario), lines)
+    return blocks
+
+
+class _Lines:
+    """The line of each key, which the TOML parser does not tell."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self._file = file
+        self._numbers: dict[tuple[str, ...], int] = {}
+        table: tuple[str, ...] = ()
+        for number, line in enumerate(text.split("\n"), start=1):
+            if match := re.match(r'\[([^\]]+)\]|((?:"[^"]*"|[^=#"])+)=', line.strip()[:500]):
+                parts = tuple(
+                    part.strip("\"'") for part in re.findall(r"\"[^\"]*\"|'[^']*'|[\w-]+", match[1] or match[2])
+                )
+                table = parts if match[1] else table
+                path = parts if match[1] else table + parts
+                for length in range(1, len(path) + 1):
+                    self._numbers.setdefault(path[:length], number)
+
+    def where(self, *path: str) -> str:
+        while path and path not in self._numbers:
+            path = path[:-1]
+        return f"{self._file}, line {self._numbers[path]}" if path else self._file
+
+
+def _toml_block(settings: dict[str, Any], path: tuple[str, ...], lines: _Lines) -> Block:
+    block = Block(lines.where(*path))
+    for name, value in settings.items():
+        if key(name) == "sweep" and isinstance(value, dict):
+            block.sweep += [Entry(lines.where(*path, name, swept), swept, values) for swept, values in value.items()]
+        else:
+            block.entries.append(Entry(lines.where(*path, name), name, value))
+    return block
+
+
+def sheet_blocks(grid: Grid, problems: Problems) -> Blocks | None:
+    """Settings down and scenarios across, or the other way round, or a row for each scenario, setting and value."""
+    if grid.cells.height > limits.SCENARIOS * len(SETTINGS):
+        problems.add(grid.source, f"is past the limit of {limits.SCENARIOS:,} scenarios. Split the case.")
+        return None
+    header = [clean(text) for text in grid.header]
+    keys = [key(text) for text in header]
+    if "setting" not in keys and "scenario" not in keys:
+        problems.add(
+            grid.where(), 'column "setting" is missing. List the settings in it, with a column for each scenario.'
+        )
+        return None
+    blocks = Blocks(Block(grid.source))
+    others = [place for place, name in enumerate(keys) if name and name not in {"setting", "scenario", *_REMARKS}]
+    if "scenario" not in keys:
+        for place in others:
+            if header[place] in blocks.scenarios:
+                problems.add(grid.where(), f"scenario {quoted(header[place])} is a duplicate. Rename one of the two.")
+            _block_of(blocks, header[place], grid.where())
+    for row, texts in enumerate(grid.cells.fill_null("").iter_rows(), start=grid.header_row + 1):
+        cells, where = [clean(text) for text in texts], grid.where(row)
+        named = dict(zip(keys, cells, strict=True))
+        if named.get("scenario"):
+            _block_of(blocks, named["scenario"], where)
+        for place in others:
+            scenario, setting = named.get("scenario", header[place]), named.get("setting", header[place])
+            if cells[place] and not scenario:
+                problems.add(where, 'scenario is empty. Write its name, or "defaults".')
+            elif cells[place]:
+                _add_cell(_block_of(blocks, scenario, where), Entry(where, setting, cells[place]))
+    return blocks
+
+
+def _block_of(blocks: Blocks, name: str, where: str) -> Block:
+    return (
+        blocks.defaults
+        if key(name) in ("defaults", "default", "value")
+        else blocks.scenarios.setdefault(name, Block(where))
+    )
+
+
+def _add_cell(block: Block, entry: Entry) -> None:
+    if swept := re.fullmatch(r"sweep[ .:]+(.+)", entry.setting, re.I):
+        values = re.split(";" if ";" in entry.value else ",", entry.value)
+        block.sweep.append(Entry(entry.where, swept[1], [value.strip() for value in values if value.strip()]))
+    else:
+        block.entries.append(entry)

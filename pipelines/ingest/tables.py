@@ -1,0 +1,162 @@
+"""The tables held against each other, and turned into the solver's."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from railweave.pipelines.ingest.columns import LAYOUTS, RUN_PREFIX
+from railweave.pipelines.ingest.grid import Grid
+from railweave.pipelines.ingest.problems import Problems, closest, quoted
+from railweave.pipelines.ingest.published import published_trains
+from railweave.pipelines.ingest.table import Table, read_table
+from railweave.solver.case import Route, SchemeRow, Section, Station, Tables, TrainClass
+from railweave.solver.network import Network
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The rows that are sound, while others may have problems. `scheme_rows` says where each scheme row stands."""
+
+    tables: Tables
+    network: Network
+    scheme_rows: Sequence[str]
+    stations: Table | None
+    classes: Table | None
+
+
+def read_tables(grids: Mapping[str, Grid], problems: Problems) -> Draft:
+    def read(name: str) -> Table | None:
+        names = classes.names("class") if name == "sections" and classes else ()
+        return read_table(grids[name], LAYOUTS[name], problems, names) if name in grids else None
+
+    stations, classes = read("stations"), read("classes")
+    sound_stations = tuple(_stations(stations)) if stations else ()
+    sound_classes = tuple(_classes(classes)) if classes else ()
+    sections = read("sections")
+    tracks = tuple(_sections(sections, stations)) if sections else ()
+    for table in (stations, classes, sections):
+        if table and not table.row_numbers:
+            problems.add(table.source, "has no rows below its header. Fill it in.")
+    legs = _Legs(Network(tracks), sections.source if sections and tracks else None)
+    routes = read("routes")
+    sound_routes = tuple(_routes(routes, stations, classes, legs)) if routes else ()
+    scheme = read("scheme")
+    rows = dict(_scheme(scheme, routes, classes)) if scheme else {}
+    timetable = read("timetable")
+    if timetable:
+        timetable.refer("class", classes, "class")
+        timetable.refer("station", stations, "station")
+    trains = tuple(published_trains(timetable, legs.check)) if timetable else ()
+    runnable = {(route.name, route.train_class) for route in sound_routes}
+    kinds = {kind.name for kind in sound_classes}
+    rows = {
+        at: row for at, row in rows.items() if (row.route, row.train_class) in runnable and row.train_class in kinds
+    }
+    tables = Tables(sound_stations, tracks, sound_classes, sound_routes, tuple(rows.values()), trains)
+    return Draft(tables, legs.network, tuple(rows), stations, classes)
+
+
+class _Legs:
+    """Checks each pair of consecutive stops once. Without a `source` of sections, none can be checked."""
+
+    def __init__(self, network: Network, source: str | None) -> None:
+        self.network, self._source = network, source
+        self._joined: dict[tuple[str, str, str], bool] = {}
+
+    def check(self, table: Table, row: int, start: str, goal: str) -> bool:
+        if (leg := (table.source, start, goal)) not in self._joined:
+            path = self.network.path(start, goal)
+            self._joined[leg] = path is not None
+            if path is None and self._source:
+                table.refuse(
+                    row,
+                    f"no track joins {quoted(start)} and {quoted(goal)}. Add the missing section to {self._source}.",
+                )
+            elif path and self.network.has_equal_paths(start, goal):
+                table.problems.warn(
+                    table.where(row),
+                    f"several paths from {quoted(start)} to {quoted(goal)} are equally short. Trains take "
+                    f"{quoted(' > '.join(path))}; a stop on another path, or a change of km, would choose that one.",
+                )
+        return self._joined[leg]
+
+
+def _stations(table: Table) -> Iterator[Station]:
+    table.refuse_duplicates("station")
+    for row, cells in table:
+        if cells["depot_visits"] and cells["depot"] is False:
+            table.problems.warn(
+                table.where(row), "depot_visits is not used, as the station has no depot. Set depot to yes."
+            )
+        if row not in table.broken:
+            yield Station(cells.pop("station"), **cells)
+
+
+def _classes(table: Table) -> Iterator[TrainClass]:
+    table.refuse_duplicates("class")
+    for row, cells in table:
+        if row not in table.broken:
+            yield TrainClass(cells.pop("class"), **cells)
+
+
+def _sections(table: Table, stations: Table | None) -> Iterator[Section]:
+    """A broken row still joins what it was meant to join, or every train over it would be one more problem."""
+    typed = list(zip(table.values["from_station"], table.values["to_station"], strict=True))
+    table.refuse_duplicates("from_station", "to_station")
+    table.refer("from_station", stations, "station")
+    table.refer("to_station", stations, "station")
+    codes = stations.names("station") if stations else {}
+    for (row, cells), ends in zip(table, typed, strict=True):
+        start, end = (name if name is None or name in codes else closest(name, codes) or name for name in ends)
+        if ends[0] is not None and ends[0] == ends[1]:
+            table.refuse(row, f"the section leads from {quoted(start)} to itself. Name two different stations.")
+        elif start and end:
+            runs = {
+                name.removeprefix(RUN_PREFIX): run for name, run in cells.items() if name.startswith(RUN_PREFIX) and run
+            }
+            yield Section(start, end, cells["km"] or 0.001, runs)
+
+
+def _routes(table: Table, stations: Table | None, classes: Table | None, legs: _Legs) -> Iterator[Route]:
+    table.refuse_duplicates("route", "class")
+    table.refer("class", classes, "class")
+    codes = stations.names("station") if stations else {}
+    for row, cells in table:
+        stops = cells["stops"] or ()
+        unknown = [stop for stop in dict.fromkeys(stops) if codes and stop not in codes]
+        for stop in unknown if stations else ():
+            table.refuse(row, f"stop {stations and stations.lacks('station', stop)}")
+        for start, goal in pairwise(stops):
+            if start == goal:
+                table.refuse(
+                    row, f"stop {quoted(start)} comes twice in a row. Delete one; a loop needs a stop on the way."
+                )
+            elif start not in unknown and goal not in unknown and not legs.check(table, row, start, goal):
+                table.broken.add(row)
+        if row not in table.broken:
+            yield Route(cells["route"], cells["class"], stops)
+
+
+def _scheme(table: Table, routes: Table | None, classes: Table | None) -> Iterator[tuple[str, SchemeRow]]:
+    table.refer("route", routes, "route")
+    table.refer("class", classes, "class")
+    known = set(zip(routes.values["route"], routes.values["class"], strict=True)) if routes else set()
+    if routes and not routes.row_numbers and table.row_numbers:
+        table.problems.add(
+            routes.source, f"has no rows below its header. Give the stops of the routes in {table.source}."
+        )
+    first: dict[SchemeRow, int] = {}
+    for row, cells in table:
+        route, kind = cells["route"], cells["class"]
+        if routes and known and route and kind and not known & {(route, kind), (route, None), (None, kind)}:
+            table.refuse(
+                row,
+                f"route {quoted(route)} has no stops for class {quoted(kind)}. Add a row for the two to {routes.source}.",
+            )
+        if row not in table.broken:
+            found = SchemeRow(route, kind, cells["trains"], cells["direction"], cells["earliest"], cells["latest"])
+            if first.setdefault(found, row) != row:
+                table.problems.warn(
+                    table.where(row), f"is a duplicate of row {first[found]}. The trains of both will run."
+                )
+            yield table.where(row), found
