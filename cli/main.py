@@ -6,9 +6,13 @@ from typing import NoReturn
 
 import typer
 
+from railweave.cli.check import check
+from railweave.cli.new import new
 from railweave.cli.output import print_error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(new)
+app.command()(check)
 
 
 @app.callback()

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from railweave.pipelines.ingest.columns import LAYOUTS, RUN
-from railweave.pipelines.ingest.folder import case_files, read_folder
+from railweave.pipelines.ingest.folder import case_files, read_folder, table_name
 from railweave.pipelines.ingest.problems import CaseError, Problems, closest, quoted
 from railweave.pipelines.ingest.scenario_files import SHEET_COLUMNS, Block, Blocks, sheet_blocks
 from railweave.pipelines.ingest.scenarios import read_scenarios
@@ -49,6 +49,11 @@ def read_case(path: str | os.PathLike[str], warn: Callable[[str], None] | None =
     problems.raise_any()
     name = source.name if files else source.stem
     return Case(_printable(name), _printable(str(source)), draft.tables, {each.name: each for _, each in scenarios})
+
+
+def is_case_file(file: Path) -> bool:
+    """Would the file be read as a part of the case in its folder?"""
+    return table_name(file) in _HEADERS
 
 
 def _locate(path: Path, problems: Problems) -> tuple[Path, dict[str, Path]]:

@@ -12,6 +12,9 @@ from railweave.solver.clock import DAY, clock
 
 DecimalMark = Literal[".", ","] | None
 
+SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|SPILL!|CALC!|UNCALCULATED|#{2,})"
+)
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _SPACES = re.compile(r"\s*[^\S ]\s*")
 _FORMULA_ESCAPE = re.compile(r"^'(?='*[=+\-@])")
@@ -23,7 +26,8 @@ _NUMBER = {
 _UNITS = {"min": "min|mins|minutes?|分钟?|分鐘", "km": "km|公里", "km/h": "km/h|kmh|kph", "h": "h|hours?"}
 _TIME = re.compile(
     r"(?:(?P<date>1899-12-3[01]|1900-01-0\d|0?1[/.]0?1[/.]1900)[ t])?(?P<before>上午|下午|午前|午後)? ?"
-    r"(?P<hours>\d{1,3}) ?[:h] ?(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d)(?:[.,]\d+)?)? ?(?:(?P<after>[ap])\.? ?m\.?)?",
+    r"(?P<hours>\d{1,3}) ?[:h] ?(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d)(?:[.,]\d+)?)?"
+    r" ?(?:(?P<after>[ap])\.? ?m\.?)?",
     re.ASCII,
 )
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "on", "✓", "✔", "√", "是", "有", "はい", "ja", "oui", "wahr", "vrai"}
@@ -89,9 +93,8 @@ class Number:
         values = {readings[mark]} if mark in readings else set(readings.values())
         fitting = sorted(value for value in values if self.fits(value))
         if len(fitting) > 1:
-            raise ValueError(
-                f"may mean {fitting[0]:g} or {fitting[1]:g}. Write {fitting[0]:.4f} for the one, {fitting[1]:g} for the other."
-            )
+            small, large = fitting
+            raise ValueError(f"may mean {small:g} or {large:g}. Write {small:.4f} for one, {large:g} for the other.")
         return self.check(fitting[0] if fitting else min(values))
 
     def check(self, value: float) -> float:

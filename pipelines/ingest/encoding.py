@@ -7,11 +7,11 @@ how everyday the characters are that it would give: the standards sort their cha
 import codecs
 import math
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from railweave.pipelines.ingest.problems import Problems, quoted
 
-SAVE_AS_UTF8 = 'Save the file as UTF-8 ("CSV UTF-8" in Excel).'
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -45,35 +45,32 @@ _CODE_PAGES = (
         "cp932",
         "Shift-JIS",
         1,
-        ((0x829F, 0x8396, 2e-3), (0x889F, 0x9872, 2.5e-4), (0x8140, 0x829A, 1e-4), (0x989F, 0xEAA4, 3e-6), (0xA6, 0xDF, 1e-3)),
+        ((0x829F, 0x8396, 2e-3), (0x889F, 0x9872, 2.5e-4), (0x8140, 0x829A, 1e-4), (0x989F, 0xEAA4, 3e-6),
+         (0xA6, 0xDF, 1e-3)),
     ),
     _CodePage("cp1251", "Windows-1251", 0.1, ((0xE0, 0xFF, 2.8e-2), (0xC0, 0xDF, 3e-3), (0x80, 0xBF, 2e-4))),
-    _CodePage("cp949", "Korean Windows-949", 0.02, ((0xB0A1, 0xC8FE, 4.2e-4),)),
+    _CodePage("cp949", "Korean Windows-949", 0.01, ((0xB0A1, 0xC8FE, 4.2e-4),)),
 )  # fmt: skip
 
 
 def decode(data: bytes, file: str, problems: Problems, neighbours: bytes = b"") -> str | None:
     """The text, with every line ending in \\n. `neighbours` is a `legacy_sample` of files saved on the same machine."""
     codec = _unicode_codec(data)
+    is_toml = ".toml" in file.lower()
+    remedy = "Save the file as UTF-8." if is_toml else 'Save the file as UTF-8 ("CSV UTF-8" in Excel).'
     try:
         text = data.decode(codec)
     except UnicodeDecodeError as error:
-        page = _likeliest(data, _likeliest(neighbours)) if codec == "utf-8" and legacy_sample(data) else None
-        if page is None:
-            row = data[: error.start].decode(codec, "replace").count("\n") + 1
-            problems.add(
-                f"{file}, row {row}", f"a character is damaged or in another encoding. Retype it. {SAVE_AS_UTF8}"
-            )
+        if (page := _likeliest(data, _likeliest(neighbours))) is None:
+            number = error.object[: error.start].decode(error.encoding, "replace").count("\n") + 1
+            where = f"{file}, {'line' if is_toml else 'row'} {number}"
+            problems.add(where, f"a character is damaged or in another encoding. Retype it. {remedy}")
             return None
         text = data.decode(page.codec)
-        first = re.search(r"[^\x00-\x7f]", text)
-        start = first.start() if first else 0
-        word = (
-            re.split(r"[,;\t\r\n]", text[max(0, start - 20) : start])[-1]
-            + re.split(r"[,;\t\r\n]", text[start : start + 30])[0]
-        )
+        word = re.search(r"[^,;\t\r\n]{0,20}[^\x00-\x7f][^,;\t\r\n]{0,20}", text)
         problems.warn(
-            file, f"its encoding is not UTF-8, and was read as {page.name}. Is {quoted(word)} wrong? {SAVE_AS_UTF8}"
+            file,
+            f"its encoding is not UTF-8, and was read as {page.name}. Is {quoted(word and word[0])} wrong? {remedy}",
         )
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff")
 
@@ -87,7 +84,10 @@ def legacy_sample(data: bytes) -> bytes:
     sample = b" ".join(list(dict.fromkeys(word for word in words if not word.isascii()))[:300])
     text = sample.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
-    return sample if damaged > len(re.findall(r"[^\x00-\x7f\ufffd]", text)) else b""
+    # Two bytes of a code page often pass for UTF-8 by chance, but seldom for an accented letter; nor do three.
+    telling = len(re.findall(r"[\xc0-\xff\u0800-\ufffc]", text))
+    whole = len(re.findall(r"[^\x00-\x7f\ufffd]", text))
+    return sample if damaged > max(telling, whole / 4) else b""
 
 
 def _unicode_codec(data: bytes) -> str:
@@ -118,8 +118,9 @@ def _likeliest(data: bytes, favoured: _CodePage | None = None) -> _CodePage | No
 
 
 def _log_chance(sample: bytes, page: _CodePage) -> float:
-    total, before = 0.0, " "
-    for character in sample.decode(page.codec, "replace"):
+    """A name that comes again is no new evidence, so each pair of neighbouring characters counts once."""
+    total = 0.0
+    for before, character in dict.fromkeys(pairwise(" " + sample.decode(page.codec, "replace"))):
         chance = _ASCII_CHANCE
         if not character.isascii():
             code = int.from_bytes(character.encode(page.codec, "replace"))
@@ -131,5 +132,5 @@ def _log_chance(sample: bytes, page: _CodePage) -> float:
         foreign = (not before.isascii()) + (not character.isascii())
         if foreign == 2 if page is _LATIN else foreign == 1 and (before + character).isalpha():
             chance /= 30
-        total, before = total + math.log(chance), character
+        total += math.log(chance)
     return total

@@ -13,14 +13,20 @@ from railweave.pipelines.ingest.scenario_files import Blocks, toml_blocks
 _TEXT_SUFFIXES = {"csv", "tsv", "txt", "toml"}
 
 
+def table_name(file: Path) -> str | None:
+    """The table that a file of this name would hold. Notepad may have put .txt after the real suffix."""
+    name, *suffixes = map(key, file.name.split("."))
+    return name if suffixes and _TEXT_SUFFIXES.issuperset(suffixes) else None
+
+
 def case_files(folder: Path, names: Collection[str], problems: Problems) -> dict[str, Path]:
-    """The file of each of `names` that has one. Notepad may have put .txt after the real suffix."""
+    """The file of each of `names` that has one."""
     files: dict[str, Path] = {}
     strangers = {}
     for file in sorted(folder.iterdir(), key=lambda file: (key(file.suffix) == ".txt", file.name)):
-        name, *suffixes = map(key, file.name.split("."))
-        if name not in names or not suffixes or not _TEXT_SUFFIXES.issuperset(suffixes):
-            strangers[file.name] = name
+        name = table_name(file)
+        if name is None or name not in names:
+            strangers[file.name] = key(file.name.partition(".")[0])
         elif files.setdefault(name, file) != file:
             problems.add(
                 file.name, f"{files[name].name} is there too, and only one can hold the {name}. Remove the other."
@@ -46,6 +52,8 @@ def read_folder(
             continue
         if name == "scenarios" and not file.lower().endswith((".csv", ".tsv")):
             blocks = toml_blocks(text, file, problems)
+            if not text.strip():
+                problems.warn(file, "is empty, so there is one scenario, base, with the built-in settings.")
         elif not text or text.isspace():
             problems.add(file, "is empty. Save the table again, or delete the file if the case does without it.")
         elif grid := csv_grid(text, file, headers[name], problems):

@@ -97,7 +97,8 @@ def _calls(table: Table, name: str, places: Sequence[int]) -> tuple[Call, ...] |
     if not 0 < (travel := minutes[-1] - minutes[0]) <= limits.TRAVEL_MIN:
         table.refuse(
             table.row_numbers[places[-1]],
-            f"{train} takes {travel:,} min from end to end. Correct its times: a trip takes from 1 to {limits.TRAVEL_MIN:,} min.",
+            f"{train} takes {travel:,} min from end to end. "
+            f"Correct its times: a trip takes from 1 to {limits.TRAVEL_MIN:,} min.",
         )
     stations = (table.values["station"][place] for place in places)
     return tuple(map(Call, stations, minutes[::2], minutes[1::2]))

@@ -109,8 +109,8 @@ def _toml_block(settings: dict[str, Any], path: tuple[str, ...], lines: _Lines) 
 
 def sheet_blocks(grid: Grid, problems: Problems) -> Blocks | None:
     """Settings down and scenarios across, or the other way round, or a row for each scenario, setting and value."""
-    if grid.cells.height > limits.SCENARIOS * len(SETTINGS):
-        problems.add(grid.source, f"is past the limit of {limits.SCENARIOS:,} scenarios. Split the case.")
+    if grid.cells.height > limits.SCENARIO_ROWS:
+        problems.add(grid.source, f"is past the limit of {limits.SCENARIO_ROWS:,} rows. Split the case.")
         return None
     header = [clean(text) for text in grid.header]
     keys = [key(text) for text in header]

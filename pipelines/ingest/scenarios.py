@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -58,7 +58,7 @@ def read_scenarios(blocks: Blocks, draft: Draft, problems: Problems) -> Iterator
             yield block.where, Scenario(full_name, draft.tables, settings, Sweep(name, values) if point else None)
 
 
-def _with(settings: dict[str, Any], values: "tuple[_Value, ...] | list[_Value]") -> dict[str, Any]:
+def _with(settings: dict[str, Any], values: Iterable[_Value]) -> dict[str, Any]:
     settings = dict(settings)
     for setting, train_class, value in values:
         settings[setting] = value if train_class is None else {**settings.get(setting, {}), train_class: value}
@@ -70,7 +70,7 @@ def _settings(block: Block, draft: Draft, problems: Problems) -> dict[str, Any]:
     for entry in block.entries:
         if (value := _parse(entry, draft, problems)) and values.setdefault(value.label, value) is not value:
             problems.add(entry.where, f"setting {quoted(entry.setting)} is a duplicate. Delete one of the two.")
-    return _with({}, list(values.values()))
+    return _with({}, values.values())
 
 
 def _axes(block: Block, draft: Draft, problems: Problems) -> Iterator[list[_Value]]:

@@ -43,6 +43,13 @@ def written(name: str, value: Any) -> Any:
     return list(value) if isinstance(value, tuple) else value
 
 
+def changed_settings(settings: Settings) -> dict[str, Any]:
+    """The written values that differ from the built-in ones."""
+    built_in = Settings()
+    values = {name: getattr(settings, name) for name in SETTINGS}
+    return {name: written(name, value) for name, value in values.items() if value != getattr(built_in, name)}
+
+
 def shown(value: Any) -> str:
     """A written value in a scenario's name or a cell."""
     if isinstance(value, Mapping):
@@ -84,7 +91,8 @@ def _closed_depots(value: Any, stations: Table | None) -> tuple[str, ...]:
         )
     names = [clean(shown(name)) for name in (value if isinstance(value, list) else [value])]
     unknown = [
-        f"{quoted(name)} is no depot of {stations.source}. {suggestion(name, depots, 'Name a station whose depot is yes.')}"
+        f"{quoted(name)} is no depot of {stations.source}. "
+        + suggestion(name, depots, "Name a station whose depot is yes.")
         for name in names
         if stations and name and name not in depots
     ]

@@ -8,14 +8,11 @@ from typing import Any
 
 import polars as pl
 
-from railweave.pipelines.ingest.cells import DecimalMark, Name, Number, Time, clean, key
+from railweave.pipelines.ingest.cells import SPREADSHEET_ERROR, DecimalMark, Name, Number, Time, clean, key
 from railweave.pipelines.ingest.columns import RUN, RUN_PREFIX, Column, Layout
 from railweave.pipelines.ingest.grid import Grid
 from railweave.pipelines.ingest.problems import Problems, closest, quoted, suggestion
 
-SPREADSHEET_ERROR = re.compile(
-    r"#(N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|SPILL!|CALC!|UNCALCULATED|#{2,})"
-)
 _TOTALS = {"total", "totals", "total:", "grand_total", "sum", "summe", "gesamt", "合计", "合計", "总计", "總計"}
 
 
@@ -69,7 +66,8 @@ class Table:
         for code, label in zip(self.values[column], self.values.get("name", ()), strict=False):
             if code and label and label.casefold() == name.casefold():
                 return f"{quoted(name)} is not a code in {self.source}. Did you mean {quoted(code)}?"
-        return f"{quoted(name)} is not in {self.source}. {suggestion(name, self.names(column), 'Add it there, or correct it here.')}"
+        remedy = suggestion(name, self.names(column), "Add it there, or correct it here.")
+        return f"{quoted(name)} is not in {self.source}. {remedy}"
 
     def refuse_duplicates(self, *columns: str) -> None:
         first: dict[tuple[Any, ...], int] = {}

@@ -151,7 +151,7 @@ def _scheme(table: Table, routes: Table | None, classes: Table | None) -> Iterat
         if routes and known and route and kind and not known & {(route, kind), (route, None), (None, kind)}:
             table.refuse(
                 row,
-                f"route {quoted(route)} has no stops for class {quoted(kind)}. Add a row for the two to {routes.source}.",
+                f"route {quoted(route)} has no stops for class {quoted(kind)}. Add such a row to {routes.source}.",
             )
         if row not in table.broken:
             found = SchemeRow(route, kind, cells["trains"], cells["direction"], cells["earliest"], cells["latest"])

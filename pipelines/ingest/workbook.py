@@ -5,7 +5,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -15,31 +14,35 @@ import polars as pl
 
 from railweave.pipelines.ingest import limits
 from railweave.pipelines.ingest.cells import key
+from railweave.pipelines.ingest.columns import LAYOUTS
 from railweave.pipelines.ingest.grid import HEADER_WITHIN_ROWS, Grid, find_header, no_header
 from railweave.pipelines.ingest.problems import CaseError, Problems, closest, quoted
 
+_ROWS_AT_ONCE = 10_000
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 
 
 def read_workbook(
     path: Path, headers: Mapping[str, Collection[str]], problems: Problems
 ) -> tuple[set[str], dict[str, Grid]]:
-    """The tables that have a sheet, and those of them that could be read. `headers` has each table's columns."""
+    """The tables whose sheet is not blank, and those that could be read. `headers` has each table's columns."""
+    present, grids = set(), {}
     try:
         with path.open("rb") as file, path.open("rb") as again, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
-            uncalculated = _inspect(path)
-            with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-                formulas = openpyxl.load_workbook(again, read_only=True) if uncalculated else None
-                sheets = _find_sheets([sheet.title for sheet in book.worksheets], headers, path.name, problems)
-                grids = {}
-                for name, title in sheets.items():
-                    rows = _rows(book[title], formulas[title] if formulas else None, book.epoch)
-                    if grid := _grid(rows, f"{path.name}, sheet {title.strip()}", headers[name], problems):
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions, which do not matter here
+            formulas = openpyxl.load_workbook(again, read_only=True) if _inspect(path) else None
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            titles = [sheet.title for sheet in book.worksheets]
+            for name, title in _find_sheets(titles, headers, path.name, problems).items():
+                rows = _rows(book[title], formulas[title] if formulas else None, book.epoch)
+                head = list(islice(rows, HEADER_WITHIN_ROWS))
+                if any(head) or any(rows):
+                    present.add(name)
+                    most_rows = LAYOUTS[name].most_rows if name in LAYOUTS else limits.SCENARIO_ROWS
+                    source = f"{path.name}, sheet {title.strip()}"
+                    if grid := _grid(head, rows, source, headers[name], most_rows, problems):
                         grids[name] = grid
-                    elif grid is not None:
-                        sheets[name] = ""
-                return {name for name, title in sheets.items() if title}, grids
+        return present, grids
     except CaseError:
         raise
     except OSError as error:
@@ -95,8 +98,8 @@ def _text(cell: Any, epoch: datetime.datetime) -> str:
     if isinstance(value, int | float):
         if re.fullmatch("0+", cell.number_format) and float(value).is_integer():
             return f"{int(value):0{len(cell.number_format)}d}"
-        text = f"{value:.15g}"
-        return f"{text}0" if re.fullmatch(r"-?\d+\.\d{3}", text) and not isinstance(value, int) else text
+        # With a fourth decimal, 1.234 cannot be taken for 1234.
+        return re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.15g}")
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(epoch, value) - epoch
     elif isinstance(value, datetime.datetime):
@@ -109,22 +112,26 @@ def _text(cell: Any, epoch: datetime.datetime) -> str:
     return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
 
 
-def _grid(rows: Iterator[list[str]], source: str, names: Collection[str], problems: Problems) -> Grid | bool | None:
-    """False for a blank sheet."""
-    head = list(islice(rows, HEADER_WITHIN_ROWS))
-    if not any(head):
-        return False
+def _grid(
+    head: list[list[str]],
+    rest: Iterator[list[str]],
+    source: str,
+    names: Collection[str],
+    most_rows: int,
+    problems: Problems,
+) -> Grid | None:
     fit, place = find_header(head, names)
     if not fit:
         problems.add(f"{source}, row 1", no_header(names))
         return None
     header = head[place]
     schema = dict.fromkeys(map(str, range(len(header))), pl.String)
-    body = ((row + [""] * len(header))[: len(header)] for row in chain(head[place + 1 :], rows))
-    parts = [pl.DataFrame(schema=schema)]
-    while part := list(islice(body, 10_000)):
+    body = ((row + [""] * len(header))[: len(header)] for row in chain(head[place + 1 :], rest))
+    parts, filled = [pl.DataFrame(schema=schema)], 0
+    while part := list(islice(body, _ROWS_AT_ONCE)):
         parts.append(pl.DataFrame(part, schema=schema, orient="row"))
-        if len(parts) * 10_000 * len(header) > limits.CELLS:
-            problems.add(source, f"is past the limit of {limits.CELLS:,} cells. Delete what is not needed.")
+        filled += sum(map(any, part))
+        if filled > most_rows or len(parts) * _ROWS_AT_ONCE * len(header) > limits.CELLS:
+            problems.add(source, f"is past the limit of {most_rows:,} rows or {limits.CELLS:,} cells. Split the case.")
             return None
     return Grid(source, header, place + 1, pl.concat(parts), None, is_sheet=True)

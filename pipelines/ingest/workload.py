@@ -1,6 +1,6 @@
 """What each scenario asks to be run: enough to refuse one that has no train, too many, or hours too short."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -70,34 +70,28 @@ def check_workloads(scenarios: Iterable[tuple[str, Scenario]], draft: Draft, pro
     """`scenarios` come with the place where they are written."""
     workloads = Workloads(draft.tables, draft.network)
     all_rows_are_sound = not problems
-    unchecked: dict[tuple[int, int], dict[str, SchemeRow]] = {}
-    refused = set()
+    by_day: dict[tuple[int, int], list[Scenario]] = defaultdict(list)
     for where, scenario in scenarios:
         settings, name = scenario.settings, f"scenario {quoted(scenario.name)}"
-        if settings.day_start >= settings.day_end:
+        if settings.day_start < settings.day_end:
+            by_day[settings.day_start, settings.day_end].append(scenario)
+        else:
             problems.add(
                 where,
                 f"day_end {clock(settings.day_end)} is not after day_start {clock(settings.day_start)} in {name}. "
                 'Count on past midnight: "25:00" is 01:00 of the next day.',
             )
-            continue
         if what := _too_much(workloads.of(settings)):
             problems.add(where, f"{name} has {what}. Lower the scheme's trains or the scale, or split the case.")
         elif all_rows_are_sound and not workloads.of(settings).trains:
             problems.add(where, f"{name} has no train. Add some to the scheme or the timetable, or raise its scale.")
-        rows = (
-            unchecked.setdefault(
-                (settings.day_start, settings.day_end), dict(zip(draft.scheme_rows, draft.tables.scheme, strict=True))
-            )
-            if draft.scheme_rows
-            else {}
-        )
-        for row_at in [at for at, row in rows.items() if at not in refused and scaled_count(row, settings)]:
-            row = rows.pop(row_at)
-            late = [train for train in workloads.row_trains(row, settings) if train.latest_min < train.earliest_min]
-            if late:
-                refused.add(row_at)
-                problems.add(row_at, _hours_too_short(row, late[0], settings, name))
+    for where, row in zip(draft.scheme_rows, draft.tables.scheme, strict=True):
+        for alike in by_day.values():
+            user = next((scenario for scenario in alike if scaled_count(row, scenario.settings)), None)
+            trains = workloads.row_trains(row, user.settings) if user else []
+            if user and (late := [train for train in trains if train.latest_min < train.earliest_min]):
+                problems.add(where, _hours_too_short(row, late[0], user.settings, f"scenario {quoted(user.name)}"))
+                break
 
 
 def _too_much(workload: Workload) -> str | None:

@@ -1,0 +1,51 @@
+"""`railweave check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railweave.cli.output import print_table, printable, stdout, warn
+
+
+def check(case: Annotated[Path, typer.Argument(metavar="CASE", help="A folder of tables, or a workbook.")]) -> None:
+    """Read a case, and show what was understood.
+
+    Lists all of its problems at once. Plans nothing and stores nothing.
+
+    \b
+    Example:
+      railweave check my-line
+    """
+    from railweave.pipelines import read_case
+    from railweave.pipelines.ingest.settings import changed_settings, shown
+    from railweave.pipelines.ingest.workload import Workloads
+    from railweave.solver.network import Network
+
+    read = read_case(case, warn)
+    tables = read.tables
+    track_km = sum({frozenset((s.from_station, s.to_station)): s.km for s in tables.sections}.values())
+    facts = {
+        "stations": f"{len(tables.stations):,}",
+        "sections": f"{len(tables.sections):,} ({track_km:,.1f} km)",
+        "depots": _some([station.code for station in tables.stations if station.depot]),
+        "classes": _some([kind.name for kind in tables.classes]),
+        "fleets": _some(list(dict.fromkeys(kind.fleet for kind in tables.classes))),
+        "scheme rows": f"{len(tables.scheme):,}",
+        "published trains": f"{len(tables.timetable):,}",
+    }
+    stdout.print(printable(f"Case {read.name} is valid."))
+    for label, fact in facts.items():
+        stdout.print(printable(f"  {label:<18}{fact}"))
+    stdout.print()
+    workloads = Workloads(tables, Network(tables.sections))
+    rows = []
+    for name, scenario in read.scenarios.items():
+        trains, km, least_travel_min, _ = workloads.of(scenario.settings)
+        changed = "; ".join(f"{key} = {shown(value)}" for key, value in changed_settings(scenario.settings).items())
+        rows.append([name, f"{trains:,}", f"{km:,.0f}", f"{least_travel_min:,}", changed])
+    print_table(["scenario", "trains", "km", "least travel min", "settings that are not the built-in ones"], rows)
+
+
+def _some(names: list[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "") or "none"

@@ -1,0 +1,105 @@
+"""A case written as a workbook to edit, which explains its own columns and settings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from railweave.pipelines.export.case_rows import case_rows
+from railweave.pipelines.export.sheets import (
+    HEADER,
+    NOTE,
+    RIGHT,
+    TEXT,
+    TIME,
+    TITLE,
+    WRAPPED,
+    Book,
+    Style,
+    new_book,
+    width_of,
+)
+from railweave.pipelines.ingest.cells import Choice, Name, Number, Stops, Time, YesNo
+from railweave.pipelines.ingest.columns import LAYOUTS, Column
+from railweave.pipelines.ingest.settings import SETTINGS, shown, written
+from railweave.solver.case import Case
+from railweave.solver.settings import Settings
+
+_LAST_ROW = 1_048_575
+_INTRODUCTION = (
+    "The trains in this example are made up. Replace the rows with your own, and keep the names of sheets and columns.",
+    "Trains to be timetabled go in routes and scheme, published trains in timetable. A case has either or both.",
+    "Then: railweave check FILE shows what was understood, and railweave run FILE plans it.",
+)
+
+
+def write_case_workbook(case: Case, file: Path) -> None:
+    with new_book(file) as book:
+        _guide(book)
+        for name, columns, rows in case_rows(case.tables):
+            _table(book, name, columns, rows)
+        _scenarios(book, case)
+
+
+def _guide(book: Book) -> None:
+    sheet = book.sheet("guide", landscape=True)
+    sheet.page.hide_gridlines(2)
+    sheet.set_widths([18, 66, 34, 30])
+    sheet.add(["A railweave case"], TITLE)
+    for line in _INTRODUCTION:
+        sheet.add([line])
+    for layout in LAYOUTS.values():
+        sheet.add()
+        sheet.add([f"Sheet {layout.name}: one row for each {layout.row_is}"], {"bold": True})
+        sheet.add(["column", "meaning", "holds", "if empty"], HEADER)
+        for column in layout.columns:
+            sheet.add([column.name, column.meaning, column.kind.holds, column.empty or "must be filled in"], WRAPPED)
+    sheet.add()
+    sheet.add(["Sheet scenarios: one row for each setting, and one column for each scenario"], {"bold": True})
+    sheet.add(["An empty cell takes the value under defaults. Add a column for another scenario."])
+    sheet.add(['To try several values, add a row such as "sweep turnaround_min", with "15; 20; 25" under a scenario.'])
+    sheet.add(['Write scale like "high: 0.8, medium: 0.7", closed_depots like "QFD, BBN", and "none" for neither.'])
+
+
+def _table(book: Book, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Any]]) -> None:
+    sheet = book.sheet(name)
+    styles = [_style(column) for column in columns]
+    for place, (column, style) in enumerate(zip(columns, styles, strict=True)):
+        width = width_of([column.name, *(row[place] for row in rows)], most=90) + 1
+        # Rows that are added later get the format too, so that train 0108 keeps its zero.
+        sheet.page.set_column(place, place, width, book.format(style))
+        hint = f"{column.meaning.capitalize()}." + (f" If empty: {column.empty}." if column.empty else "")
+        rule: dict[str, Any] = {"validate": "any", "input_title": column.name[:32], "input_message": hint}
+        if isinstance(column.kind, Choice | YesNo):
+            words = column.kind.words if isinstance(column.kind, Choice) else ("yes", "no")
+            rule |= {"validate": "list", "source": list(words), "show_error": False}
+        sheet.page.data_validation(0, place, _LAST_ROW, place, rule)
+    aligned = [RIGHT if isinstance(column.kind, Number | Time) else {"indent": 1} for column in columns]
+    sheet.add_header([column.name for column in columns], aligned)
+    for row in rows:
+        sheet.add(row, styles)
+
+
+def _style(column: Column) -> Style:
+    if isinstance(column.kind, Name | Stops | Choice | YesNo):
+        return TEXT | {"indent": 1}
+    return TIME if isinstance(column.kind, Time) else {}
+
+
+def _scenarios(book: Book, case: Case) -> None:
+    sheet = book.sheet("scenarios", landscape=True)
+    rows: list[list[Any]] = []
+    for name, setting in SETTINGS.items():
+        values = [getattr(scenario.settings, name) for scenario in case.scenarios.values()]
+        default = values[0] if values.count(values[0]) == len(values) else getattr(Settings(), name)
+        cells = [_cell(name, default), *(None if value == default else _cell(name, value) for value in values)]
+        rows.append([name, setting.metadata["meaning"], *cells])
+    header = ["setting", "meaning", "defaults", *case.scenarios]
+    sheet.set_widths(width_of(column, most=70) for column in zip(header, *rows, strict=True))
+    sheet.add_header(header, [{}, {}, *[RIGHT] * (len(header) - 2)])
+    for row in rows:
+        style = RIGHT | (TIME if SETTINGS[row[0]].metadata["clock"] else {})
+        sheet.add(row, [{}, NOTE, *[style] * (len(header) - 2)])
+
+
+def _cell(name: str, value: Any) -> Any:
+    return value if isinstance(value, int | float) else shown(written(name, value))
