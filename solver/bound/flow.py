@@ -20,16 +20,17 @@ def fewest_units(day: Day) -> int:
     tail = np.concatenate((np.arange(nodes), nodes + np.repeat(np.arange(arrivals), np.diff(day.moves_from))))
     head = np.concatenate((following, day.move_node))
     midnights = np.concatenate((overnight, day.move_midnights))
-    wanted = np.concatenate((np.bincount(day.trip_node, day.trains), -np.bincount(day.trip_arrival, day.trains)))
+    leaving, arriving = np.bincount(day.trip_node, day.trains), np.bincount(day.trip_arrival, day.trains)
+    wanted = np.concatenate((leaving, -arriving)).astype(int)
 
     potential = np.zeros(nodes + arrivals, dtype=int)
     for _ in range(_MOST_ROUNDS):
         free = potential[tail] + midnights == potential[head]
-        stranded = _stranded(tail[free], head[free], wanted.astype(int))
+        stranded = _stranded(tail[free], head[free], wanted)
         if not len(stranded):
             break
         potential[stranded] -= 1
-    return round(day.trains @ day.trip_midnights + wanted @ potential)
+    return int(day.trains @ day.trip_midnights + wanted @ potential)
 
 
 def _stranded(tail: Ints, head: Ints, wanted: Ints) -> Ints:

@@ -60,13 +60,14 @@ def _game(day: Day, visits: int) -> Game:
         1 + days * nodes + np.add.reduceat(day.node_min < rest_min, firsts, dtype=int)
     )
     counted_node = np.where(place > 0, firsts[terminal] + (place - 1) % nodes[terminal], -1)
-    players = map(_player, (day.trips_from, day.moves_from, counts_from, np.array([0, 2])))
-    return Game(*players, counted_node, visits)
+    trips, moves, counts, prices = map(_player, (day.trips_from, day.moves_from, counts_from, np.array([0, 2])))
+    return Game(trips, moves, counts, prices, counted_node, visits)
 
 
 def _player(options_from: Ints) -> Player:
     options = np.diff(options_from)
-    return Player(options_from, *np.zeros((2, options_from[-1])), np.repeat(1 / options, options))
+    evenly = np.repeat(1 / options, options)
+    return Player(options_from, np.zeros_like(evenly), np.zeros_like(evenly), evenly)
 
 
 def _proof(day: Day, visits: int, potential: Floats) -> float:
