@@ -74,11 +74,13 @@ def generate(seed: int, trains: int, **chosen: Any) -> Scenario:
     recipe, rng = recipe_of(seed, trains, **chosen), Random(f"{seed} {trains}")
     corridors, depots = _corridors(recipe, rng)
     sections = [Section(a, b, rng.randint(25, 70)) for corridor in corridors for a, b in pairwise(corridor)]
-    classes, settings = _classes(recipe, rng), _settings(recipe, rng)
+    classes = _classes(recipe, rng)
     routes = _routes(recipe, corridors, depots, classes, rng)
-    rows = _rows(recipe, routes, settings, rng)
-
     network, kinds = Network(sections), {kind.name: kind for kind in classes}
+    longest_min = max(_least_travel_min(route, kinds[route.train_class], network) for route in routes)
+    settings = _settings(recipe, longest_min, rng)
+    rows = _rows(recipe, routes, settings.day_start, settings.day_end - longest_min, rng)
+
     scheme, timetable, ends = [], [], Counter[str]()
     for number, (route, row) in enumerate(rows):
         ends.update(dict.fromkeys((route.stops[0], route.stops[-1]), row.trains))
@@ -123,9 +125,14 @@ def _classes(recipe: Recipe, rng: Random) -> list[TrainClass]:
     ]
 
 
-def _settings(recipe: Recipe, rng: Random) -> Settings:
+def _least_travel_min(route: Route, kind: TrainClass, network: Network) -> int:
+    row = SchemeRow(route.name, kind.name, 1)
+    return next(row_trains(row, route.stops, kind, Settings(), network)).least_travel_min
+
+
+def _settings(recipe: Recipe, longest_min: int, rng: Random) -> Settings:
     small = recipe.trains <= _SMALL
-    day_end = min(DAY, 6 * 60 + rng.choice((240, 300, 360)) + 10 * recipe.trains) if small else DAY
+    day_end = min(DAY, 6 * 60 + longest_min + 20 + rng.randint(3, 14) * recipe.trains) if small else DAY
     return Settings(
         day_start=0 if recipe.round_the_clock else 6 * 60,
         day_end=DAY + 60 if recipe.round_the_clock else day_end,
@@ -137,7 +144,7 @@ def _settings(recipe: Recipe, rng: Random) -> Settings:
         turnaround_min=rng.choice((10, 20, 30)),
         maintenance=recipe.maintenance,
         maintenance_min=rng.choice((120, 240)),
-        maintenance_km=rng.choice((700, 1200, 4400) if small else (3000, 4400)),
+        maintenance_km=rng.choice((600, 900, 4400) if small else (3000, 4400)),
         maintenance_hours=rng.choice((30, 48, 72) if small else (48, 72)),
         empty_runs=recipe.empty_runs,
         single_rotation=recipe.single_rotation,
@@ -164,18 +171,20 @@ def _routes(
     return routes
 
 
-def _rows(recipe: Recipe, routes: list[Route], settings: Settings, rng: Random) -> list[tuple[Route, SchemeRow]]:
+def _rows(
+    recipe: Recipe, routes: list[Route], first_min: int, last_min: int, rng: Random
+) -> list[tuple[Route, SchemeRow]]:
     one_way = recipe.trains % 2 + 2 * (recipe.trains // 50 + (recipe.trains > 4)) if recipe.empty_runs else 0
     pairs = (recipe.trains - one_way) // 2
     trains = Counter(routes[:pairs] + rng.choices(routes, k=max(0, pairs - len(routes))))
-    third = (settings.day_end - settings.day_start) // 3
+    peak_ends = first_min + (last_min - first_min) // 3
     rows = []
     for route, count in trains.items():
         row = SchemeRow(route.name, route.train_class, count)
         if peak := recipe.peaks * ((count + 3) // 5):  # out in the morning and back later in the day
             ways = rng.sample(("forward", "reverse"), 2)
-            rows.append((route, replace(row, trains=peak, direction=ways[0], latest_min=settings.day_start + third)))
-            rows.append((route, replace(row, trains=peak, direction=ways[1], earliest_min=settings.day_start + third)))
+            rows.append((route, replace(row, trains=peak, direction=ways[0], latest_min=peak_ends)))
+            rows.append((route, replace(row, trains=peak, direction=ways[1], earliest_min=peak_ends)))
         rows.append((route, replace(row, trains=count - peak)))
     for route, count in Counter(rng.choices(routes, k=one_way)).items():
         rows.append((route, SchemeRow(route.name, route.train_class, count, rng.choice(("forward", "reverse")))))
