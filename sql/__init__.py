@@ -1,1 +1,47 @@
-"""The database."""
+"""The database: every run with its inputs and plan, in one DuckDB file. `file` is its path throughout.
+
+Storing (batches.py):
+    batch = begin_batch(file, case)           # creates, migrates or refuses the file; solve batch.case.scenarios
+    reuse_runs(batch, requests)               # links the runs that are there already
+    store_run(batch, Request(...), Outcome(...))    # checks the plan, and stores the run whole or not at all
+    store_waiting(file)                       # a last try, for runs that wait because another client held the file
+    check_plan(scenario, plan)                # the faults in words; needs no file (verify.py)
+
+Reading, which never blocks a writer and also sees the runs that wait (files.py, history.py):
+    with reading(file) as db: ...             # a read-only DuckDB connection to the views
+    last_change(file)                         # differs after each write
+    load_plan(file, run_id), best_run(file, case_name, scenario, method)
+
+What a user can mend is raised as a DatabaseError, whose message says how.
+
+To store something new: add a migration with its tables, a file in views/ and their words in glossary.toml. Then
+`add_rows` to `empty_tables()` (schema.py) and `write` them (files.py), which also deals with a held file.
+"""
+
+from railweave.sql.batches import Batch, Outcome, Receipt, Request, begin_batch, reuse_runs, solver_version, store_run
+from railweave.sql.errors import DatabaseError, NoDatabaseError, QueryError, WriteError
+from railweave.sql.files import last_change, reading, store_waiting
+from railweave.sql.history import StoredPlan, best_run, load_plan
+from railweave.sql.verify import check_plan
+
+__all__ = [
+    "Batch",
+    "DatabaseError",
+    "NoDatabaseError",
+    "Outcome",
+    "QueryError",
+    "Receipt",
+    "Request",
+    "StoredPlan",
+    "WriteError",
+    "begin_batch",
+    "best_run",
+    "check_plan",
+    "last_change",
+    "load_plan",
+    "reading",
+    "reuse_runs",
+    "solver_version",
+    "store_run",
+    "store_waiting",
+]

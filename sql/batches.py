@@ -1,0 +1,197 @@
+"""Storing batches and their runs."""
+
+import json
+import uuid
+from base64 import b32encode
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+import railweave.solver
+from railweave.solver.case import Case, Scenario
+from railweave.solver.plan import Plan
+from railweave.sql.files import reading, write
+from railweave.sql.inputs import add_inputs, inputs_id_of, read_inputs, read_settings, settings_json
+from railweave.sql.plans import PLAN_TABLES, add_plan, add_rosters
+from railweave.sql.schema import add_rows, empty_tables
+from railweave.sql.verify import find_faults
+
+_FAULTS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`case` is as read back from the input tables: solve its scenarios. The other two are sentences for the user."""
+
+    file: Path
+    batch_id: str
+    started_at: datetime
+    case: Case
+    name_warning: str | None = None
+    held_notice: str | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a run was asked to do. Its budget is in `seconds` or in `iterations`."""
+
+    scenario: Scenario
+    method: str
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    start_run_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended: with a plan, or else with a status (`infeasible`, `timed_out`, `failed`, ...) and its reason."""
+
+    started_at: datetime
+    seconds: float
+    plan: Plan | None = None
+    status: str = "failed"
+    message: str | None = None
+    units_bound: int = 0
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """A run as it was stored. `held_notice` says who holds the file, if the run waits beside it."""
+
+    run_id: str
+    status: str
+    message: str | None
+    held_notice: str | None = None
+
+
+def begin_batch(file: Path, case: Case) -> Batch:
+    """Store a new batch and the case's tables. Creates or migrates the file, or refuses it with a DatabaseError."""
+    with empty_tables() as db:
+        tables = read_inputs(db, add_inputs(db, case.tables))
+        scenarios = {
+            name: replace(scenario, tables=tables, settings=read_settings(settings_json(scenario.settings)))
+            for name, scenario in case.scenarios.items()
+        }
+        case = replace(case, tables=tables, scenarios=scenarios)
+        batch = Batch(Path(file).absolute(), _short_id("b", uuid.uuid4().hex), datetime.now(UTC), case)
+        _add_batch(db, batch, [])
+        held_notice = write(file, db)
+    return replace(batch, name_warning=_name_warning(file, case), held_notice=held_notice)
+
+
+def store_run(batch: Batch, request: Request, outcome: Outcome) -> Receipt:
+    """Store a run that has ended, whole or not at all. Storing it again adds nothing.
+
+    A plan is checked first: with a fault, the run is stored as `failed`, with the faults and without the plan.
+    """
+    scenario, plan = request.scenario, outcome.plan
+    run_id = _short_id("r", batch.batch_id, scenario.name, request.method)
+    status, message, units_bound = outcome.status, outcome.message, outcome.units_bound
+    with empty_tables() as db:
+        inputs_id = add_inputs(db, scenario.tables)
+        if plan is not None:
+            status, message, units_bound = _add_if_valid(db, run_id, scenario, plan)
+        elif status == "finished":
+            raise ValueError("a finished run needs a plan")
+        ended = status, message, _utc(outcome.started_at), outcome.seconds
+        asked = settings_json(scenario.settings), request.seconds, request.iterations, request.seed, request.threads
+        origin = version("railweave"), solver_version(), request.start_run_id
+        row = run_id, scenario.name, batch.batch_id, request.method, *ended, inputs_id, *asked, *origin, units_bound
+        add_rows(db, "runs", [row])
+        _add_batch(db, batch, [(run_id, scenario)])
+        return Receipt(run_id, status, message, write(batch.file, db))
+
+
+def reuse_runs(batch: Batch, requests: Iterable[Request]) -> dict[tuple[str, str], Receipt]:
+    """Link into the batch the runs that make these requests needless, and return them by scenario and method.
+
+    That is the latest finished or infeasible run of the same case, scenario and method with the same inputs,
+    settings, budget, seed and solver version.
+    """
+    with reading(batch.file) as db:
+        stored = db.execute(
+            """SELECT scenario, method, settings, budget_seconds, budget_iterations, seed, run_id, status, message
+               FROM _store.runs r JOIN _store.batches b USING (batch_id)
+               WHERE case_name = ? AND inputs_id = ? AND solver_version = ? AND status IN ('finished', 'infeasible')
+               ORDER BY r.started_at""",
+            [batch.case.name, inputs_id_of(batch.case.tables), solver_version()],
+        ).fetchall()
+    latest = {row[:6]: Receipt(*row[6:]) for row in stored}
+    reused, links = {}, []
+    for request in requests:
+        scenario, budget = request.scenario, (request.seconds, request.iterations)
+        if run := latest.get((scenario.name, request.method, settings_json(scenario.settings), *budget, request.seed)):
+            reused[scenario.name, request.method] = run
+            links.append((run.run_id, scenario))
+    if not links:
+        return {}
+    with empty_tables() as db:
+        _add_batch(db, batch, links)
+        held_notice = write(batch.file, db)
+    return {key: replace(run, held_notice=held_notice) for key, run in reused.items()}
+
+
+@cache
+def solver_version() -> str:
+    """A digest of the solver's source, which changes with it also between releases."""
+    sources = sorted(Path(railweave.solver.__file__).parent.rglob("*.py"))
+    return sha256("".join(source.read_text("utf-8") for source in sources).encode()).hexdigest()[:12]
+
+
+def _add_if_valid(db: Connection, run_id: str, scenario: Scenario, plan: Plan) -> tuple[str, str | None, int]:
+    """The status, message and bound of a run that returned this plan."""
+    add_plan(db, run_id, scenario, plan)
+    if faults := find_faults(db, scenario, plan.units_bound):
+        for table in PLAN_TABLES:
+            db.execute(f"DELETE FROM _store.{table}")
+        more = ["And more."] if len(faults) > _FAULTS_SHOWN else []
+        return "failed", " ".join(["The plan failed the checks.", *faults[:_FAULTS_SHOWN], *more]), 0
+    add_rosters(db, run_id, scenario, plan)
+    return "finished", plan.note, plan.units_bound
+
+
+def _add_batch(db: Connection, batch: Batch, runs: Iterable[tuple[str, Scenario]]) -> None:
+    """Every write carries its batch, so that it is whole even if the file was moved away meanwhile."""
+    case = batch.case
+    add_rows(db, "batches", [(batch.batch_id, case.name, case.path, _utc(batch.started_at), list(case.scenarios))])
+    add_rows(db, "batch_runs", [(batch.batch_id, run_id, *_sweep(scenario)) for run_id, scenario in runs])
+
+
+def _sweep(scenario: Scenario) -> tuple[str | None, str | None]:
+    """The sweep's name and the swept settings, spelled as among all settings."""
+    if scenario.sweep is None:
+        return None, None
+    settings = json.loads(settings_json(scenario.settings))
+    swept = {name: settings.get(name, value) for name, value in scenario.sweep.values.items()}
+    return scenario.sweep.name, json.dumps(swept, ensure_ascii=False)
+
+
+def _name_warning(file: Path, case: Case) -> str | None:
+    with reading(file) as db:
+        other = db.execute(
+            "SELECT case_path FROM _store.batches WHERE case_name = ? AND case_path <> ? ORDER BY started_at DESC",
+            [case.name, case.path],
+        ).fetchone()
+    if other is None:
+        return None
+    return (
+        f'The case name "{case.name}" has also been used by {other[0]}, so the two share one history. '
+        "If they are different cases, rename one."
+    )
+
+
+def _short_id(letter: str, *parts: str) -> str:
+    """The letter keeps a spreadsheet from taking the id for a number."""
+    return letter + b32encode(sha256(json.dumps(parts).encode()).digest()[:5]).decode().lower()
+
+
+def _utc(moment: datetime) -> datetime:
+    return moment.astimezone(UTC).replace(tzinfo=None)

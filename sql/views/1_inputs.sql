@@ -1,0 +1,37 @@
+-- The files in views/ are run again, in order, after every migration. To change a view, add a migration too.
+
+-- A setting as it is written in scenarios.toml, where the day's hours are times.
+CREATE OR REPLACE MACRO _store.setting_text(setting, value) AS
+CASE WHEN setting IN ('day_start', 'day_end') THEN _store.clock(value::INTEGER) ELSE value::VARCHAR END;
+
+CREATE OR REPLACE VIEW settings AS
+SELECT
+    run_id,
+    entry.key AS setting,
+    _store.setting_text(entry.key, entry.value) AS value,
+    try_cast(entry.value::VARCHAR AS DOUBLE) AS number
+FROM (SELECT run_id, unnest(map_entries(settings::MAP(VARCHAR, JSON))) AS entry FROM _store.runs);
+
+CREATE OR REPLACE VIEW input_stations AS
+SELECT run_id, i.* EXCLUDE (inputs_id) FROM _store.runs JOIN _store.stations i USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_sections AS
+SELECT run_id, i.* EXCLUDE (inputs_id) FROM _store.runs JOIN _store.sections i USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_running_times AS
+SELECT run_id, i.* EXCLUDE (inputs_id) FROM _store.runs JOIN _store.running_times i USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_classes AS
+SELECT run_id, i.* EXCLUDE (inputs_id) FROM _store.runs JOIN _store.classes i USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_routes AS
+SELECT run_id, place, route, class, array_to_string(stops, ' > ') AS stops
+FROM _store.runs JOIN _store.routes USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_scheme AS
+SELECT run_id, i.* EXCLUDE (inputs_id), _store.clock(earliest_min) AS earliest, _store.clock(latest_min) AS latest
+FROM _store.runs JOIN _store.scheme i USING (inputs_id);
+
+CREATE OR REPLACE VIEW input_timetable AS
+SELECT run_id, i.* EXCLUDE (inputs_id), _store.clock(arrival_min) AS arrival, _store.clock(departure_min) AS departure
+FROM _store.runs JOIN _store.published_calls i USING (inputs_id);

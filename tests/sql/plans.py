@@ -1,0 +1,71 @@
+"""Plans written out on paper, and a short way to store them."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from railweave.solver.case import Case
+from railweave.solver.clock import DAY
+from railweave.solver.figures import figures_of
+from railweave.solver.plan import Connection, Plan, TimedTrain
+from railweave.solver.railway import Railway
+from railweave.sql import Outcome, Request, begin_batch, reading, store_run
+from tests.cases import line, published
+
+
+def timed(name, calls, route=None, train_class="fast", shift_min=None):
+    """`calls` reads "A 8:00, B 8:30, C 9:00-9:02", passed stations too. A train without a route is a published one."""
+    calls = published(name, calls).calls
+    stations = tuple(call.station for call in calls)
+    arrivals, departures = zip(*((call.arrival_min, call.departure_min) for call in calls), strict=True)
+    stops = tuple(k in (0, len(calls) - 1) or call.departure_min > call.arrival_min for k, call in enumerate(calls))
+    shift_min = None if route else shift_min or 0
+    route = route or f"{stations[0]}-{stations[-1]}"
+    return TimedTrain(name, route, train_class, stations, stops, arrivals, departures, shift_min=shift_min)
+
+
+def plan_of(scenario, trains, *rotations):
+    """A rotation reads "out back@A": trains in turn, with a depot visit after @. A + after a train waits a day more."""
+    by_name, links = {train.name: train for train in trains}, []
+    for rotation in rotations:
+        steps = rotation.split()
+        names = [step.rstrip("+").split("@")[0] for step in steps]
+        for step, name, after in zip(steps, names, names[1:] + names[:1], strict=True):
+            minutes = (by_name[after].departure_min[0] - by_name[name].arrival_min[-1]) % DAY + DAY * step.count("+")
+            links.append(Connection(name, after, minutes, step.rstrip("+").partition("@")[2] or None))
+    permissive = replace(scenario, settings=replace(scenario.settings, empty_runs=True))
+    return Plan(tuple(trains), tuple(links), figures_of(Railway(permissive), trains, links), units_bound=1)
+
+
+def shuttle(shift_min=0, **settings):
+    """A to C and back, with 17 minutes at C: two units, or one if the train back moves by three minutes."""
+    timetable = [published("out", "A 8:00, C 9:00"), published("back", "C 9:17, A 10:17")]
+    scenario = line(timetable=timetable, **{"max_shift_min": 5} | settings)
+    leaves = 17 + shift_min
+    trains = [
+        timed("out", "A 8:00, B 8:30, C 9:00"),
+        timed("back", f"C 9:{leaves}, B 9:{leaves + 30}, A 10:{leaves}", shift_min=shift_min),
+    ]
+    return scenario, plan_of(scenario, trains, "out back@A" if shift_min >= 3 else "out+ back@A")
+
+
+def case_of(*scenarios, name="shuttle", path="/cases/shuttle"):
+    return Case(name, path, scenarios[0].tables, {scenario.name: scenario for scenario in scenarios})
+
+
+def store(batch, scenario, plan, method="coordinated", **asked):
+    return store_run(batch, Request(scenario, method, **{"iterations": 100} | asked), Outcome(now(), 1.5, plan))
+
+
+def store_shuttle(file):
+    """A batch with the shuttle by both methods. Returns it, and the sequential and the coordinated run's id."""
+    batch = begin_batch(file, case_of(shuttle()[0]))
+    return batch, store(batch, *shuttle(), "sequential").run_id, store(batch, *shuttle(3)).run_id
+
+
+def now():
+    return datetime.now(UTC)
+
+
+def rows(file, query, *parameters):
+    with reading(file) as db:
+        return db.execute(query, parameters).fetchall()
