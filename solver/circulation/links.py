@@ -1,0 +1,121 @@
+"""One connection: what it needs (C2, C3) and what it costs. It may be too short, at a price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.circulation.layout import NO_DEPOT, UNREACHABLE, Circulation
+from railweave.solver.clock import DAY
+from railweave.solver.kernel import Floats, Ints, Records, kernel, small_step, step
+from railweave.solver.pace import Pace, Tariff
+
+# Being short at all counts as this many minutes more, so that the last minute is worth finding too.
+SHORT_EXTRA_MIN = 3
+
+
+class Link(NamedTuple):
+    """From `train` to `next`. `least` is UNREACHABLE if no unit can make it."""
+
+    train: int
+    next: int
+    depot: int
+    days: int
+    least: int
+    km_before: float
+    km_after: float
+
+
+@small_step
+def _empty_run(start: int, goal: int, circulation: Circulation) -> tuple[int, float]:
+    if start == goal:
+        return 0, 0.0
+    if not circulation.limits.empty_runs:
+        return UNREACHABLE, 0.0
+    return np.int64(circulation.empty_min[start, goal]), circulation.empty_km[start, goal]
+
+
+@small_step
+def link_between(train: int, successor: int, depot: int, circulation: Circulation) -> Link:
+    """The shortest connection that keeps the rules."""
+    trip, following = circulation.trips[train], circulation.trips[successor]
+    by_way_of = following.origin if depot == NO_DEPOT else depot
+    before, km_before = _empty_run(trip.destination, by_way_of, circulation)
+    after, km_after = _empty_run(by_way_of, following.origin, circulation)
+    stay = circulation.places[trip.destination].turnaround if depot == NO_DEPOT else circulation.limits.visit_min
+    least = UNREACHABLE if before == UNREACHABLE or after == UNREACHABLE else before + stay + after
+    days = -((following.departure - trip.arrival - least) // DAY)
+    return Link(train, successor, depot, days, least, km_before, km_after)
+
+
+@small_step
+def link_after(train: int, trips: Records) -> Link:
+    trip = trips[train]
+    successor, depot, days, least = np.int64(trip.next), np.int64(trip.depot), np.int64(trip.days), np.int64(trip.least)
+    return Link(train, successor, depot, days, least, trip.km_before, trip.km_after)
+
+
+@small_step
+def with_days(link: Link, days: int) -> Link:
+    return Link(link.train, link.next, link.depot, days, link.least, link.km_before, link.km_after)
+
+
+@small_step
+def connect(link: Link, circulation: Circulation) -> None:
+    trip = circulation.trips[link.train]
+    if trip.depot != NO_DEPOT:
+        circulation.places[trip.depot].visits -= 1
+    if link.depot != NO_DEPOT:
+        circulation.places[link.depot].visits += 1
+    trip.next, trip.depot, trip.days, trip.least = link.next, link.depot, link.days, link.least
+    trip.km_before, trip.km_after = link.km_before, link.km_after
+    circulation.trips[link.next].previous = link.train
+
+
+@small_step
+def spare_min(link: Link, trips: Records) -> int:
+    """Negative if the unit is not ready in time."""
+    return trips[link.next].departure + link.days * DAY - trips[link.train].arrival - link.least
+
+
+@small_step
+def _summed_to(minute: int, summed: Floats) -> float:
+    return summed[minute % DAY] + (minute // DAY) * summed[DAY]
+
+
+@small_step
+def timing_cost(yard: int, departure: int, spare: int, tariff: Tariff, pace: Pace, circulation: Circulation) -> float:
+    """For a unit that is ready `spare` minutes before a departure from the yard."""
+    cost = tariff.buffer * max(0, circulation.limits.buffer_min - max(0, spare))
+    if spare < 0:
+        short, summed = SHORT_EXTRA_MIN - spare, circulation.short_price[yard]
+        cost += pace.short_floor * short + _summed_to(departure + short, summed) - _summed_to(departure, summed)
+    return cost
+
+
+@small_step
+def link_cost(link: Link, tariff: Tariff, pace: Pace, circulation: Circulation) -> float:
+    """All but its units, which the search holds fixed."""
+    following = circulation.trips[link.next]
+    spare = spare_min(link, circulation.trips)
+    cost = timing_cost(following.origin_yard, following.departure, spare, tariff, pace, circulation)
+    cost += tariff.empty_km * (link.km_before + link.km_after)
+    return cost if link.depot == NO_DEPOT else cost + tariff.visit * pace.visit_share
+
+
+@step
+def circulation_cost(tariff: Tariff, pace: Pace, circulation: Circulation) -> float:
+    """The real cost, if every connection is long enough."""
+    cost, units = 0.0, 0
+    for train in range(len(circulation.trips)):
+        link = link_after(train, circulation.trips)
+        cost += link_cost(link, tariff, pace, circulation)
+        cost += tariff.visit * (1 - pace.visit_share) * (link.depot != NO_DEPOT)
+        units += link.days
+    return cost + tariff.unit * max(units, circulation.limits.owned_units)
+
+
+@kernel
+def connect_all(successors: Ints, depots: Ints, circulation: Circulation) -> None:
+    """Give each train its shortest connection to its successor."""
+    for train in range(len(successors)):
+        connect(link_between(train, successors[train], depots[train], circulation), circulation)

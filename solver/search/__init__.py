@@ -1,0 +1,1 @@
+"""The search that moves trains and connections together."""

@@ -1,0 +1,135 @@
+"""Give one train its cheapest path, counting what its departure and arrival do to its unit's connections."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.circulation.layout import NO_DEPOT, Circulation
+from railweave.solver.circulation.links import link_after, spare_min, timing_cost
+from railweave.solver.circulation.stretches import OVERDUE_EXTRA_MIN, stretch_of
+from railweave.solver.draws import Dice, chance, new_dice, one_of
+from railweave.solver.kernel import Floats, small_step, step
+from railweave.solver.pace import Pace, Tariff
+from railweave.solver.timetable.costs import add_unevenness, forgive_published_gaps
+from railweave.solver.timetable.layout import Timetable
+from railweave.solver.timetable.load import move_train
+from railweave.solver.timetable.routing import NEVER, Desk, Window, cheapest_path
+
+# Most searches for a path look at no more minutes than this, around the train's present ones.
+NARROW_MIN = 64
+# Waiting is never quite free, so that a train with nothing to wait for does not.
+LEAST_TRAVEL_PRICE = 0.02
+
+
+class Chances(NamedTuple):
+    dice: Dice
+    noise: Floats  # Gumbel draws: the cheapest choice after adding them is a draw from the Boltzmann distribution
+    room: Floats
+
+
+def new_chances(random: np.random.Generator, timetable: Timetable, desk: Desk) -> Chances:
+    noise = -random.gumbel(size=4096 + len(desk.start)).astype(np.float32)
+    return Chances(new_dice(random), noise, np.zeros(len(timetable.trains) + 2))
+
+
+@step
+def _add_connections(
+    start: Floats, finish: Floats, window: Window, quickest: int, tariff: Tariff, pace: Pace, circulation: Circulation
+) -> None:
+    trips, limits = circulation.trips, circulation.limits
+    trip = trips[window.train]
+    following = trips[trip.next]
+    leaves_later, arrives_later = window.first - trip.departure, window.first + quickest - trip.arrival
+    spare = spare_min(link_after(trip.previous, trips), trips) + leaves_later
+    if trip.next != window.train:
+        for late in range(min(len(start), limits.buffer_min - spare)):
+            start[late] += timing_cost(trip.origin_yard, window.first + late, spare + late, tariff, pace, circulation)
+    spare = spare_min(link_after(window.train, trips), trips) - arrives_later
+    for late in range(max(0, spare - limits.buffer_min), len(finish)):
+        finish[late] += timing_cost(following.origin_yard, following.departure, spare - late, tariff, pace, circulation)
+    begins, ends = trips[trip.previous].depot != NO_DEPOT, trip.depot != NO_DEPOT
+    if limits.maintenance and begins != ends:
+        stretch = stretch_of(window.train, trips)
+        costs, price = start if begins else finish, pace.overdue_floor + stretch.price
+        if stretch.minutes + len(finish) + abs(leaves_later) + abs(arrives_later) > limits.minutes:
+            for late in range(len(costs)):
+                beyond = stretch.minutes - limits.minutes + (-leaves_later - late if begins else arrives_later + late)
+                costs[late] += price * (OVERDUE_EXTRA_MIN + beyond / 2) * (beyond > 0)
+
+
+@step
+def _price_ends(
+    window: Window,
+    tariff: Tariff,
+    pace: Pace,
+    timetable: Timetable,
+    circulation: Circulation,
+    desk: Desk,
+    chances: Chances,
+) -> None:
+    train = timetable.trains[window.train]
+    quickest = timetable.calls[train.last_call].arrival
+    start = desk.start[: min(window.width, train.latest - window.first + 1)]
+    finish = desk.finish[: min(window.width, train.last_arrival - quickest - window.first + 1)]
+    travel, heat = np.float32(max(tariff.travel, LEAST_TRAVEL_PRICE) * (train.spare > 0)), np.float32(pace.heat)
+    noise = chances.noise[one_of(len(chances.noise) - window.width, chances.dice) :]
+    for late in range(len(start)):
+        start[late] = heat * noise[late] - travel * np.float32(late)
+    for late in range(len(finish)):
+        finish[late] = travel * np.float32(late)
+    for late in range(len(start), window.width):
+        desk.start[late] = NEVER
+    for late in range(len(finish), window.width):
+        desk.finish[late] = NEVER
+    add_unevenness(start, window, tariff.unevenness, timetable, chances.room)
+    if train.published >= 0:
+        for late in range(len(start)):
+            start[late] += tariff.shift * abs(window.first + late - train.published)
+        forgive_published_gaps(start, window, timetable)
+    if pace.relink:
+        _add_connections(start, finish, window, quickest, tariff, pace, circulation)
+
+
+@small_step
+def _choose_minutes(number: int, blamed: bool, timetable: Timetable, dice: Dice) -> tuple[int, int]:
+    """The first departure to look at, and how many minutes of lateness. They hold the train's present path."""
+    train = timetable.trains[number]
+    leaves = timetable.departure[train.first_call]
+    delay = timetable.arrival[train.last_call] - leaves - timetable.calls[train.last_call].arrival
+    room = train.latest - train.earliest + min(train.spare, delay + NARROW_MIN // 2) + 1
+    width = NARROW_MIN * (1 + (delay + NARROW_MIN // 4) // NARROW_MIN) * (1 if train.spare else 2)
+    if chance(dice) < (0.3 if blamed else 0.1):
+        room, width = train.latest - train.earliest + train.spare + 1, width * 4 ** (1 + one_of(2, dice))
+    if width >= room:
+        return np.int64(train.earliest), room
+    first = min(leaves - one_of(width - delay, dice), train.earliest + room - width)
+    return max(first, train.earliest), width
+
+
+@step
+def retime(
+    number: int,
+    blamed: bool,
+    tariff: Tariff,
+    pace: Pace,
+    timetable: Timetable,
+    circulation: Circulation,
+    desk: Desk,
+    chances: Chances,
+) -> bool:
+    """True if the train moved."""
+    train = timetable.trains[number]
+    if train.earliest == train.latest and train.spare == 0:
+        return False
+    first, width = _choose_minutes(number, blamed, timetable, chances.dice)
+    last, quickest = train.last_call - train.first_call, timetable.calls[train.last_call].arrival
+    while True:
+        window = Window(number, first, width, pace.clash_floor, tariff.overtaking, tariff.buffer)
+        _price_ends(window, tariff, pace, timetable, circulation, desk, chances)
+        cheapest_path(window, timetable, desk)
+        too_slow = desk.arrival[last] - desk.departure[0] - quickest - train.spare
+        if too_slow <= 0:
+            break
+        first, width = min(desk.departure[0] + one_of(too_slow + 1, chances.dice), train.latest), train.spare + 1
+    circulation.trips[number].departure, circulation.trips[number].arrival = desk.departure[0], desk.arrival[last]
+    return move_train(number, desk.arrival, desk.departure, timetable)

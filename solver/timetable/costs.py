@@ -1,0 +1,120 @@
+"""What a timetable costs by its own figures, in all and for each departure that one train could take."""
+
+from railweave.solver.clock import DAY
+from railweave.solver.kernel import Floats, small_step, step
+from railweave.solver.pace import Tariff
+from railweave.solver.timetable.clashes import overtakes, shift_of, too_close
+from railweave.solver.timetable.layout import Timetable
+from railweave.solver.timetable.load import lane_of
+from railweave.solver.timetable.routing import Window
+
+
+@step
+def _sorted_departures(way: int, without: int, timetable: Timetable, minutes: Floats) -> int:
+    """Write the way's departures in order, its hours included where they count. Returns their number."""
+    span = timetable.ways[way]
+    trains = timetable.way_trains[span.first_train : span.end_train]
+    for k in range(1, len(trains)):
+        train, place = trains[k], k
+        leaves = timetable.departure[timetable.trains[train].first_call]
+        while place and timetable.departure[timetable.trains[trains[place - 1]].first_call] > leaves:
+            trains[place] = trains[place - 1]
+            place -= 1
+        trains[place] = train
+    count = 0
+    for train in trains:
+        if train != without:
+            minutes[count] = timetable.departure[timetable.trains[train].first_call]
+            count += 1
+    for end in range(2 * span.bounded):
+        minute, place = span.closes if end else span.opens, count
+        while place and minutes[place - 1] > minute:
+            minutes[place] = minutes[place - 1]
+            place -= 1
+        minutes[place] = minute
+        count += 1
+    return count
+
+
+@small_step
+def _squared_gaps(minutes: Floats) -> float:
+    total = 0.0
+    for k in range(1, len(minutes)):
+        total += (minutes[k] - minutes[k - 1]) ** 2
+    return total
+
+
+@step
+def add_unevenness(start: Floats, window: Window, price: float, timetable: Timetable, room: Floats) -> None:
+    """To the cost of each departure, add what it changes in the variance of the gaps at its origin."""
+    way = timetable.trains[window.train].way
+    if way < 0 or price == 0:
+        return
+    others = room[: _sorted_departures(way, window.train, timetable, room)]
+    if len(others) < 2:
+        return
+    share, after, span = 1.0 / len(others), 0, others[-1] - others[0]
+    for late in range(len(start)):
+        minute = window.first + late
+        while after < len(others) and others[after] <= minute:
+            after += 1
+        if 0 < after < len(others):
+            change = -2 * (minute - others[after - 1]) * (others[after] - minute) * share
+        else:
+            gap = minute - others[-1] if after else others[0] - minute
+            change = gap**2 * share - ((span + gap) ** 2 - span**2) * share**2
+        start[late] += price * change
+
+
+@step
+def forgive_published_gaps(start: Floats, window: Window, timetable: Timetable) -> None:
+    """Take off the price of each clash with a published train that would be at its published distance (T8)."""
+    train = timetable.trains[window.train]
+    for call in range(train.first_call, train.last_call):
+        here = timetable.calls[call]
+        if not here.tolerated:
+            continue
+        section = timetable.sections[here.section]
+        for other in timetable.users[section.first_user : section.end_user]:
+            if other == call or not timetable.calls[other].tolerated:
+                continue
+            leaves = train.published + shift_of(timetable.calls[other].train, timetable)
+            enters = leaves + here.departure
+            if 0 <= leaves - window.first < len(start) and too_close(
+                enters - timetable.departure[other], call, other, timetable
+            ):
+                start[leaves - window.first] -= timetable.clash_price[here.section, enters % DAY] + window.clash_floor
+
+
+@step
+def _meetings_cost(call: int, tariff: Tariff, timetable: Timetable) -> float:
+    """The call's half of the missing buffers on its section, and its overtakings in the station after it."""
+    number, enters = timetable.calls[call].section, timetable.departure[call]
+    cost = 0.0
+    if timetable.rules.buffer_min:
+        lane = lane_of(number, timetable.arrival[call + 1] - enters, timetable)
+        cost += tariff.buffer * (timetable.tightness[lane, enters % DAY] - timetable.rules.buffer_min) / 2
+    if tariff.overtaking and timetable.departure[call + 1] > timetable.arrival[call + 1]:
+        section = timetable.sections[number]
+        for user in timetable.users[section.first_user : section.end_user]:
+            cost += tariff.overtaking * (overtakes(call + 1, user + 1, timetable) < 0)
+    return cost
+
+
+@step
+def timetable_cost(tariff: Tariff, timetable: Timetable, room: Floats) -> float:
+    cost = 0.0
+    for number in range(len(timetable.trains)):
+        train = timetable.trains[number]
+        cost += tariff.travel * (timetable.arrival[train.last_call] - timetable.departure[train.first_call])
+        if train.published >= 0:
+            cost += tariff.shift * abs(shift_of(number, timetable))
+        if tariff.overtaking or timetable.rules.buffer_min:
+            for call in range(train.first_call, train.last_call):
+                cost += _meetings_cost(call, tariff, timetable)
+    for way in range(len(timetable.ways)):
+        minutes = room[: _sorted_departures(way, -1, timetable, room)]
+        gaps = len(minutes) - 1
+        if gaps > 1:
+            cost += tariff.unevenness * (_squared_gaps(minutes) / gaps - ((minutes[-1] - minutes[0]) / gaps) ** 2)
+    return cost
