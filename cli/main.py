@@ -9,10 +9,14 @@ import typer
 from railweave.cli.check import check
 from railweave.cli.new import new
 from railweave.cli.output import print_error
+from railweave.cli.run import run
+from railweave.cli.schedule import schedule
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run)
 app.command()(new)
 app.command()(check)
+app.command()(schedule)
 
 
 @app.callback()

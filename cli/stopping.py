@@ -1,0 +1,49 @@
+"""Ctrl-C and SIGTERM end a long command promptly, with one line and no traceback."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+
+from railweave.cli.output import stderr
+
+_PATIENCE_SECONDS = 10
+
+
+@contextmanager
+def clean_stop(message: str, exit_status: int | None = None) -> Iterator[None]:
+    """Both signals raise KeyboardInterrupt, once. The exit status is the shell's for the signal, unless given."""
+    statuses: list[int] = []
+
+    def give_up() -> None:
+        stderr.show_cursor()
+        stderr.print(message)
+        os._exit(statuses[0])
+
+    # A library may swallow the exception, or be slow to tidy up. Ending abruptly loses nothing that is stored.
+    last_resort = threading.Timer(_PATIENCE_SECONDS, give_up)
+    last_resort.daemon = True
+
+    def stop(number: int, _frame: object) -> None:
+        if not statuses:
+            statuses.append(128 + number if exit_status is None else exit_status)
+            last_resort.start()
+            raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except BaseException:
+        if not statuses:  # else it is the interrupt, in whatever form a library has given it
+            raise
+    finally:
+        if not statuses:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+    if statuses:
+        last_resort.cancel()
+        stderr.print(message)
+        raise typer.Exit(statuses[0])

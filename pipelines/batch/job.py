@@ -1,0 +1,68 @@
+"""One solve, as it is sent to a worker: it needs no file and no database."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+
+from railweave import solver
+from railweave.solver.case import Scenario
+from railweave.solver.plan import NoPlanError, Plan, Progress
+
+Listener = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    method: str
+    seconds: float | None
+    iterations: int | None
+    seed: int
+    threads: int
+    baseline: Plan | None = None
+    start: Plan | None = None
+    start_run_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: Plan | NoPlanError
+    started_at: datetime
+    seconds: float
+
+
+def solve_job(tell: Listener, job: Job) -> Solved:
+    """The first word of progress says that compiling is over, and that the budget has begun."""
+    _compile_once(job.method)
+    tell(Progress(None if job.seconds is None else 0, 0, None, None))
+    started_at, clock = datetime.now(UTC), time.monotonic()
+    result: Plan | NoPlanError
+    try:
+        result = solver.solve(
+            job.scenario,
+            job.method,
+            seconds=job.seconds,
+            iterations=job.iterations,
+            seed=job.seed,
+            threads=job.threads,
+            progress=tell,
+            baseline=job.baseline,
+            start=job.start,
+        )
+    except NoPlanError as no_plan:
+        result = no_plan
+    return Solved(result, started_at, time.monotonic() - clock)
+
+
+def compile_methods(_tell: Listener, methods: tuple[str, ...]) -> None:
+    for method in methods:
+        _compile_once(method)
+
+
+@cache
+def _compile_once(method: str) -> None:
+    from railweave.solver.methods import compile_kernels
+
+    compile_kernels([method])

@@ -1,0 +1,53 @@
+"""What a batch gives back, and what it tells while it runs."""
+
+from dataclasses import dataclass
+
+from railweave.pipelines.batch.job import Job
+from railweave.solver.plan import Plan, Progress
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run of the batch: solved now, or `reused` from an earlier one. Only a finished run has a plan."""
+
+    run_id: str
+    scenario: str
+    method: str
+    status: str
+    message: str | None
+    plan: Plan | None
+    units_bound: int | None
+    reused: bool = False
+    start_run_id: str | None = None
+
+
+@dataclass(frozen=True)
+class BatchOutcome:
+    """`results` come by scenario, then by method."""
+
+    batch_id: str
+    case_name: str
+    results: tuple[Result, ...]
+
+    @property
+    def complete(self) -> bool:
+        return all(result.plan for result in self.results)
+
+
+class Watcher:
+    """Hears how a batch goes, from several threads. This one ignores it all."""
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def starts(self) -> None:
+        """The orders are in order, and the server and the workers are on their way."""
+
+    def begins(self, case_name: str, scenarios: int, methods: tuple[str, ...]) -> None:
+        pass
+
+    def advances(self, job: Job, progress: Progress) -> None:
+        pass
+
+    def ends(self, result: Result) -> None:
+        pass

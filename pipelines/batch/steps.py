@@ -1,0 +1,131 @@
+"""The steps of a batch, free of Prefect."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from railweave import sql
+from railweave.pipelines.batch.job import Job, Solved
+from railweave.pipelines.batch.options import BASELINE, COORDINATED, Options, chosen_methods, chosen_scenarios
+from railweave.pipelines.batch.outcome import BatchOutcome, Result, Watcher
+from railweave.pipelines.batch.warm_start import WarmStarts
+from railweave.solver.case import Case, Scenario
+from railweave.solver.plan import NoPlanError
+from railweave.sql.files import write
+from railweave.sql.schema import empty_tables
+
+
+def vet_database(db: Path) -> None:
+    """Writing nothing creates or migrates the file, or raises what a real write would."""
+    with empty_tables() as nothing:
+        write(db, nothing)
+
+
+class Batch:
+    """Checks its options when made. After `ingest`, the steps of different chains may run side by side."""
+
+    _stored: sql.Batch
+
+    def __init__(self, case: Case, options: Options, db: Path, watcher: Watcher) -> None:
+        scenarios = {name: case.scenarios[name] for name in chosen_scenarios(case, options.scenarios)}
+        self.case = replace(case, scenarios=scenarios)
+        self.methods = chosen_methods(options.methods)
+        self.options, self.db, self.watcher = options, db, watcher
+        self._starts = WarmStarts(db, options.start_from)
+        self._starts.check_fit(case)
+        self._results: dict[tuple[str, str], Result] = {}
+        self._held_notice: str | None = None
+
+    def chains(self) -> list[tuple[str, tuple[str, ...]]]:
+        """The runs still to do: a scenario, and methods that must go in turn as coordinated needs its baseline."""
+        paired = tuple(method for method in self.methods if method in (BASELINE, COORDINATED))
+        groups = [paired, *((method,) for method in self.methods if method not in paired)]
+        return [
+            (scenario, left)
+            for scenario in self.case.scenarios
+            for group in groups
+            if (left := tuple(method for method in group if (scenario, method) not in self._results))
+        ]
+
+    def ingest(self) -> None:
+        self._stored = sql.begin_batch(self.db, self.case)
+        self.case = self._stored.case
+        if self._stored.name_warning:
+            self.watcher.warn(self._stored.name_warning)
+        self._tell_holder(self._stored.held_notice)
+        self.watcher.begins(self.case.name, len(self.case.scenarios), self.methods)
+
+    def reuse_unchanged(self) -> None:
+        requests = [
+            sql.Request(scenario, method, self._seconds(scenario), self.options.iterations, self.options.seed)
+            for scenario in self.case.scenarios.values()
+            for method in self.methods
+        ]
+        for (scenario, method), run in sql.reuse_runs(self._stored, requests).items():
+            plan = sql.load_plan(self.db, run.run_id).plan if run.status == "finished" else None
+            bound = plan.units_bound if plan else None
+            self._tell_holder(run.held_notice)
+            self._keep(Result(run.run_id, scenario, method, run.status, run.message, plan, bound, reused=True))
+
+    def job(self, scenario_name: str, method: str, threads: int) -> Job:
+        scenario = self.case.scenarios[scenario_name]
+        baseline = self._results.get((scenario_name, BASELINE)) if method == COORDINATED else None
+        start = self._starts.start_of(self.case.name, scenario, method)
+        return Job(
+            scenario,
+            method,
+            self._seconds(scenario),
+            self.options.iterations,
+            self.options.seed,
+            threads,
+            baseline=baseline.plan if baseline else None,
+            start=start.plan if start else None,
+            start_run_id=start.run_id if start else None,
+        )
+
+    def store(self, job: Job, solved: Solved | Exception) -> Result:
+        """A plan that fails the checks is stored as failed, as is a run that ended in an exception."""
+        request = sql.Request(
+            job.scenario, job.method, job.seconds, job.iterations, job.seed, job.threads, job.start_run_id
+        )
+        ending = _ending(solved)
+        run = sql.store_run(self._stored, request, ending)
+        plan = ending.plan if run.status == "finished" else None
+        bound = plan.units_bound if plan else ending.units_bound
+        self._tell_holder(run.held_notice)
+        names = run.run_id, job.scenario.name, job.method
+        return self._keep(Result(*names, run.status, run.message, plan, bound, start_run_id=job.start_run_id))
+
+    def finish(self) -> None:
+        if self._held_notice and (notice := sql.store_waiting(self.db)):
+            self.watcher.warn(notice)
+
+    def outcome(self) -> BatchOutcome:
+        results = [self._results[scenario, method] for scenario in self.case.scenarios for method in self.methods]
+        return BatchOutcome(self._stored.batch_id, self.case.name, tuple(results))
+
+    def _seconds(self, scenario: Scenario) -> float | None:
+        if self.options.seconds is not None or self.options.iterations is not None:
+            return self.options.seconds
+        from railweave.solver.methods import default_seconds
+
+        return default_seconds(scenario)
+
+    def _keep(self, result: Result) -> Result:
+        self._results[result.scenario, result.method] = result
+        self.watcher.ends(result)
+        return result
+
+    def _tell_holder(self, notice: str | None) -> None:
+        if notice and notice != self._held_notice:
+            self._held_notice = notice
+            self.watcher.warn(notice)
+
+
+def _ending(solved: Solved | Exception) -> sql.Outcome:
+    if isinstance(solved, Exception):
+        return sql.Outcome(datetime.now(UTC), 0, message=f"The run failed, also when tried again: {solved}.")
+    result = solved.result
+    if isinstance(result, NoPlanError):
+        return sql.Outcome(solved.started_at, solved.seconds, None, result.status, result.message, result.units_bound)
+    return sql.Outcome(solved.started_at, solved.seconds, result)

@@ -1,0 +1,60 @@
+"""The real command, and the one Prefect server that all tests share."""
+
+import os
+import subprocess
+import sys
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+COMMAND = str(Path(sys.executable).with_name("railweave"))
+_NEED_PREFECT = {"run", "reproduce"}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_settings(tmp_path_factory):
+    """No test touches the user's database, Prefect server or Prefect home."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith(("PREFECT_", "RAILWEAVE_"))]:
+            patch.delenv(name)
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect-home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """Started by the first test that asks. Pass it to `run_batches`, or its `api_url` as PREFECT_API_URL."""
+    from railweave.pipelines.batch.server import Server
+
+    with closing(Server()) as server:
+        server.wait()
+        yield server
+
+
+@pytest.fixture(scope="session")
+def railweave_in(request):
+    """`railweave_in(folder, "run", case, env={...})` runs the real command there, and returns the ended process."""
+
+    def run(folder, *arguments, env=None):
+        environment = dict(os.environ)
+        if arguments and arguments[0] in _NEED_PREFECT:
+            environment["PREFECT_API_URL"] = request.getfixturevalue("prefect_server").api_url
+        return subprocess.run(
+            [COMMAND, *map(str, arguments)],
+            cwd=folder,
+            env=environment | (env or {}),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=900,
+        )
+
+    return run
+
+
+@pytest.fixture
+def railweave(railweave_in, tmp_path):
+    """`railweave("run", case)` runs the real command in the test's own folder, where railweave.duckdb then lies."""
+    return partial(railweave_in, tmp_path)
