@@ -62,3 +62,34 @@ class Settings:
     empty_km_cost: float = field(default=0.5, metadata=_price("one km run empty"))
     shift_cost: float = field(default=1, metadata=_price("moving a published train by one minute"))
     buffer_cost: float = field(default=0, metadata=_price("one minute missing from a buffer"))
+    calm_delay_chance: float = field(
+        default=0.05, metadata=_about("simulated delays: chance that a train is held up on 100 km of calm track", 0, 1)
+    )
+    calm_delay_min: float = field(default=3, metadata=_minutes("simulated delays: mean length of such a hold-up"))
+    disturbances_per_day: float = field(
+        default=0.5, metadata=_about("simulated delays: disturbances a day on 100 km of track, each way", 0, 100)
+    )
+    disturbance_min: float = field(
+        default=60, metadata=_about("simulated delays: how long a disturbance lasts on average", 1, DAY)
+    )
+    disturbed_delay_min: float = field(
+        default=8, metadata=_minutes("simulated delays: mean time that a train loses on a disturbed section")
+    )
+    recovery_share: float = field(
+        default=0.03, metadata=_about("simulated delays: share of its running time that a late train makes up", 0, 0.5)
+    )
+    punctual_min: float = field(
+        default=5, metadata=_minutes("simulated delays: a train that ends at most this late is punctual")
+    )
+
+
+# These play no part in planning, so a stored plan can be simulated with other values.
+DELAY_SETTINGS = (
+    "calm_delay_chance",
+    "calm_delay_min",
+    "disturbances_per_day",
+    "disturbance_min",
+    "disturbed_delay_min",
+    "recovery_share",
+    "punctual_min",
+)
