@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 
 from railweave import solver
 from railweave.solver.case import Scenario
+from railweave.solver.methods import compile_kernels
 from railweave.solver.plan import NoPlanError, Plan, Progress
 
 Listener = Callable[[Progress], None]
@@ -35,7 +35,7 @@ class Solved:
 
 def solve_job(tell: Listener, job: Job) -> Solved:
     """The first word of progress says that compiling is over, and that the budget has begun."""
-    _compile_once(job.method)
+    compile_kernels([job.method])
     tell(Progress(None if job.seconds is None else 0, 0, None, None))
     started_at, clock = datetime.now(UTC), time.monotonic()
     result: Plan | NoPlanError
@@ -57,12 +57,4 @@ def solve_job(tell: Listener, job: Job) -> Solved:
 
 
 def compile_methods(_tell: Listener, methods: tuple[str, ...]) -> None:
-    for method in methods:
-        _compile_once(method)
-
-
-@cache
-def _compile_once(method: str) -> None:
-    from railweave.solver.methods import compile_kernels
-
-    compile_kernels([method])
+    compile_kernels(methods)

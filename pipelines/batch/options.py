@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from railweave.pipelines.ingest.problems import quoted, suggestion
+from railweave.solver import METHODS
 from railweave.solver.case import Case
 
 BASELINE, COORDINATED = "sequential", "coordinated"
@@ -70,8 +71,6 @@ def chosen_scenarios(case: Case, names: Iterable[str]) -> list[str]:
 
 def chosen_methods(names: Iterable[str]) -> tuple[str, ...]:
     """Each once, and the baseline first."""
-    from railweave.solver import METHODS
-
     wanted = dict.fromkeys(names) or (BASELINE, COORDINATED)
     if unknown := [name for name in wanted if name not in METHODS]:
         raise BatchError("\n".join(f"There is no method {quoted(n)}. {suggestion(n, METHODS)}" for n in unknown))

@@ -10,6 +10,7 @@ from railweave.pipelines.batch.options import BASELINE, COORDINATED, Options, ch
 from railweave.pipelines.batch.outcome import BatchOutcome, Result, Watcher
 from railweave.pipelines.batch.warm_start import WarmStarts
 from railweave.solver.case import Case, Scenario
+from railweave.solver.methods import default_seconds
 from railweave.solver.plan import NoPlanError
 from railweave.sql.files import write
 from railweave.sql.schema import empty_tables
@@ -107,8 +108,6 @@ class Batch:
     def _seconds(self, scenario: Scenario) -> float | None:
         if self.options.seconds is not None or self.options.iterations is not None:
             return self.options.seconds
-        from railweave.solver.methods import default_seconds
-
         return default_seconds(scenario)
 
     def _keep(self, result: Result) -> Result:
