@@ -7,6 +7,8 @@ from typing import NoReturn
 import typer
 
 from railweave.cli.check import check
+from railweave.cli.export import export
+from railweave.cli.import_gtfs import importers
 from railweave.cli.new import new
 from railweave.cli.output import print_error
 from railweave.cli.run import run
@@ -16,6 +18,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(run)
 app.command()(new)
 app.command()(check)
+app.add_typer(importers, name="import")
+app.command()(export)
 app.command()(schedule)
 
 

@@ -64,7 +64,7 @@ def _table(book: Book, name: str, columns: Sequence[Column], rows: Sequence[Sequ
     sheet = book.sheet(name)
     styles = [_style(column) for column in columns]
     for place, (column, style) in enumerate(zip(columns, styles, strict=True)):
-        width = width_of([column.name, *(row[place] for row in rows)], most=90) + 1
+        width = max(12, width_of([column.name, *(row[place] for row in rows)], most=90) + 1)
         # Rows that are added later get the format too, so that train 0108 keeps its zero.
         sheet.page.set_column(place, place, width, book.format(style))
         hint = f"{column.meaning.capitalize()}." + (f" If empty: {column.empty}." if column.empty else "")

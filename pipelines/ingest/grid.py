@@ -11,7 +11,7 @@ import polars as pl
 
 from railweave.pipelines.ingest import limits
 from railweave.pipelines.ingest.cells import DecimalMark, key
-from railweave.pipelines.ingest.problems import Problems, closest
+from railweave.pipelines.ingest.problems import Problems, closest, quoted
 
 HEADER_WITHIN_ROWS = 50
 
@@ -93,20 +93,19 @@ def _body(text: str, file: str, separator: str, header_row: int, width: int, pro
         return text.split("\n", header_row)[-1]
     text = re.sub(rf'" +(?=[{separator}\n])', '"', text)
     lines = (line[0] for line in re.finditer(r".*\n", text))
-    body, row = io.StringIO(), 0
+    body, row = io.StringIO(), header_row
     writer = csv.writer(body, delimiter=separator, lineterminator="\n")
     try:
-        for row, cells in enumerate(
-            csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), start=1
-        ):
-            if row > header_row:
-                if any(cell.strip() for cell in cells[width:]):
-                    problems.add(
-                        f"{file}, row {row}",
-                        f"has {len(cells)} cells, but the header has {width}. "
-                        f"Put a value that holds {'a tab' if separator.isspace() else repr(separator)} in quotes.",
-                    )
-                writer.writerow(cells[:width])
+        list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), header_row))
+        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+            row += 1
+            if any(cell.strip() for cell in cells[width:]):
+                problems.add(
+                    f"{file}, row {row}",
+                    f"has {len(cells)} cells, but the header has {width}. "
+                    f"Put a value that holds {'a tab' if separator.isspace() else quoted(separator)} in quotes.",
+                )
+            writer.writerow(cells[:width])
     except csv.Error:
         problems.add(f"{file}, row {row + 1}", 'a quote (") opens a cell but does not close it. Add one, or delete it.')
         return None

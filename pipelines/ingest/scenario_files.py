@@ -136,7 +136,8 @@ def sheet_blocks(grid: Grid, problems: Problems) -> Blocks | None:
             if cells[place] and not scenario:
                 problems.add(where, 'scenario is empty. Write its name, or "defaults".')
             elif cells[place]:
-                _add_cell(_block_of(blocks, scenario, where), Entry(where, setting, cells[place]))
+                entry = Entry(f"{where}, column {quoted(header[place])}", setting, cells[place])
+                _add_cell(_block_of(blocks, scenario, where), entry)
     return blocks
 
 

@@ -1,0 +1,1 @@
+"""One service day of a GTFS feed, turned into a case."""
