@@ -10,9 +10,9 @@ from railweave.solver.pools import Pool, least_visits, pools_of, surplus
 from railweave.solver.railway import Railway
 
 # Work is counted in trips and moves looked at, so that nothing reads the clock.
-_WORK_PER_TRAIN = 200_000
-_MOST_WORK = 300_000_000
-_FEWEST_ROUNDS, _MOST_ROUNDS = 500, 4000
+_WORK_PER_TRAIN = 150_000
+_LEAST_WORK, _MOST_WORK = 5_000_000, 220_000_000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 1000, 4000
 _MOST_ARCS = 2_000_000
 _MOST_EMPTY_RUNS = 1_000_000
 _STEPS_MIN = [step for step in range(1, DAY + 1) if DAY % step == 0]
@@ -25,11 +25,12 @@ def units_bound(railway: Railway) -> int:
 
 def _pool_bound(railway: Railway, pool: Pool) -> int:
     share = len(pool.trains) / len(railway.trains)
-    work = min(_WORK_PER_TRAIN * len(pool.trains), int(_MOST_WORK * share))
     visits = least_visits(railway, pool) if pool.depots else 0
     views = [apart(railway, pool)] if _can_keep_apart(railway, pool, share) else []
     if railway.settings.empty_runs or not views:
         views.insert(0, as_one_terminal(railway, pool))
+    wanted = _LEAST_WORK + _WORK_PER_TRAIN * len(pool.trains) * (2 if railway.settings.empty_runs else 1)
+    work = min(wanted, int(_MOST_WORK * share / len(views)))
     known = max(_held_still(service, ways, int(_MOST_ARCS * share)) for service, ways in views)
     if visits or any(train.earliest_min < train.latest_min for train in pool.trains):
         for service, ways in views:
