@@ -1,0 +1,92 @@
+"""The peer that a user would otherwise write: an OR-Tools CP-SAT model of the same rules.
+
+Small cases get every rule and the whole cost. Larger ones count units at the terminals, and say what they leave out.
+"""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from benchmarks.peer.conflicts import keep_apart
+from benchmarks.peer.rotations import rotations
+from benchmarks.peer.stock import stock_by_cumulative, stock_by_minute
+from benchmarks.peer.times import times_of
+from benchmarks.peer.unevenness import unevenness
+from railweave.solver.case import Scenario
+from railweave.solver.figures import figures_of
+from railweave.solver.plan import Plan, Progress
+from railweave.solver.railway import Railway
+
+MOST_TRAINS_IN_FULL = 30
+
+
+@dataclass(frozen=True)
+class PeerResult:
+    """`proved`: the plan is the model's optimum, or there is none. The plan keeps the rules of `kept`."""
+
+    plan: Plan | None
+    proved: bool
+    kept: Scenario
+    left_out: tuple[str, ...]
+
+
+class _Improvements(cp_model.CpSolverSolutionCallback):
+    def __init__(self, began: float, units: Any) -> None:
+        super().__init__()
+        self.began, self.units = began, units
+        self.found: list[Progress] = []
+
+    def on_solution_callback(self) -> None:
+        self.found.append(Progress(time.monotonic() - self.began, 0, self.value(self.units), self.objective_value))
+
+
+def solve_peer(scenario: Scenario, seconds: float, seed: int = 0, workers: int = 8) -> PeerResult:
+    """Building the model counts in the seconds.
+
+    CP-SAT needs eight workers for its full set of strategies, however few the cores. One proves tiny cases sooner.
+    """
+    began, railway, model = time.monotonic(), Railway(scenario), cp_model.CpModel()
+    settings, in_full = scenario.settings, len(railway.trains) <= MOST_TRAINS_IN_FULL
+    timetable = [times_of(model, train, settings) for train in railway.trains]
+    overtakings = keep_apart(model, railway, timetable)
+    by_stock = stock_by_cumulative if scenario.tables.scheme else stock_by_minute
+    circulation = (rotations if in_full else by_stock)(model, railway, timetable)
+    paid_units = model.new_int_var(settings.owned_units, settings.owned_units + 10 * len(timetable), "")
+    model.add(paid_units >= circulation.units)
+    model.minimize(
+        settings.unit_cost * paid_units
+        + settings.travel_cost * sum(times.travel_min for times in timetable)
+        + settings.unevenness_cost * (unevenness(model, railway, timetable) if in_full else 0)
+        + settings.overtaking_cost * sum(overtakings)
+        + settings.maintenance_cost * circulation.visits
+        + settings.empty_km_cost * circulation.empty_km
+        + settings.shift_cost * sum(abs(by) * chosen for t in timetable for by, chosen in t.shifted_by.items())
+    )
+
+    solver, improvements = cp_model.CpSolver(), _Improvements(began, circulation.units)
+    solver.parameters.max_time_in_seconds = max(0.0, seconds - (time.monotonic() - began))
+    solver.parameters.num_workers, solver.parameters.random_seed = workers, seed
+    status = solver.solve(model, improvements)
+    if status == cp_model.MODEL_INVALID:
+        raise ValueError(f"CP-SAT refuses the model: {model.validate()}")
+    plan = None
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        trains, connections = [times.solved(solver) for times in timetable], circulation.connections(solver)
+        figures = figures_of(railway, trains, connections)
+        plan = Plan(tuple(trains), tuple(connections), figures, 0, tuple(improvements.found))
+    kept = settings if in_full else replace(settings, maintenance=False, single_rotation=False)
+    proved = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    return PeerResult(plan, proved, replace(scenario, settings=kept), _left_out(scenario, in_full))
+
+
+def _left_out(scenario: Scenario, in_full: bool) -> tuple[str, ...]:
+    settings = scenario.settings
+    missing = {
+        "maintenance": not in_full and settings.maintenance,
+        "single rotation": not in_full and settings.single_rotation,
+        "the price of unevenness": not in_full and scenario.tables.scheme and settings.unevenness_cost,
+        "the price of buffers": settings.buffer_min and settings.buffer_cost,
+    }
+    return tuple(name for name, is_missing in missing.items() if is_missing)

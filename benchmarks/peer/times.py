@@ -1,0 +1,103 @@
+"""The peer's variables for each train's times, under the rules that concern one train (T2, T3, T7, T8)."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, CpSolver
+
+from railweave.solver.plan import TimedTrain
+from railweave.solver.settings import Settings
+from railweave.solver.trains import Train
+
+
+class Minute(NamedTuple):
+    """A variable plus a constant, and its least and greatest value."""
+
+    at: Any
+    first: int
+    last: int
+
+    def plus(self, minutes: int) -> "Minute":
+        return Minute(self.at + minutes, self.first + minutes, self.last + minutes)
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """A published train also has its `shift`, and one boolean for each value of it in `shifted_by`."""
+
+    train: Train
+    arrives: list[Minute]
+    leaves: list[Minute]
+    shift: Minute | None
+    shifted_by: dict[int, Any]
+
+    @property
+    def travel_min(self) -> Any:
+        return self.train.least_travel_min if self.shift else self.arrives[-1].at - self.leaves[0].at
+
+    def solved(self, solver: CpSolver) -> TimedTrain:
+        train = self.train
+        return TimedTrain(
+            name=train.name,
+            route=train.route,
+            train_class=train.train_class.name,
+            stations=train.stations,
+            stops=train.stops,
+            arrival_min=tuple(solver.value(minute.at) for minute in self.arrives),
+            departure_min=tuple(solver.value(minute.at) for minute in self.leaves),
+            direction=train.direction,
+            number=train.number,
+            shift_min=solver.value(self.shift.at) if self.shift else None,
+        )
+
+
+def times_of(model: CpModel, train: Train, settings: Settings) -> Times:
+    return _published(model, train) if train.published_min else _scheme(model, train, settings)
+
+
+def new_minute(model: CpModel, first: int, last: int) -> Minute:
+    return Minute(model.new_int_var(first, last, ""), first, last)
+
+
+def _published(model: CpModel, train: Train) -> Times:
+    published = train.published_min[0][1]
+    shift = new_minute(model, train.earliest_min - published, train.latest_min - published)
+    shifted_by = {minutes: model.new_bool_var("") for minutes in range(shift.first, shift.last + 1)}
+    model.add_exactly_one(shifted_by.values())
+    model.add(shift.at == sum(minutes * chosen for minutes, chosen in shifted_by.items()))
+    arrives, leaves = ([shift.plus(times[end]) for times in train.published_min] for end in (0, 1))
+    return Times(train, arrives, leaves, shift, shifted_by)
+
+
+def _scheme(model: CpModel, train: Train, settings: Settings) -> Times:
+    kind = train.train_class
+    dwells = [kind.dwell_min * stop for stop in train.stops[1:-1]]
+    must_stand = [True, *map(bool, dwells), True]
+    runs = [
+        run + kind.start_min * must_stand[k] + kind.stop_min * must_stand[k + 1] for k, run in enumerate(train.run_min)
+    ]
+    most_travel_min = train.least_travel_min + kind.max_delay_min
+    spare_min = most_travel_min - train.quickest_travel_min
+    latest_start = min(train.latest_min + spare_min, settings.day_end - train.quickest_travel_min)
+    start = new_minute(model, train.earliest_min, train.latest_min)
+
+    def minute(quickest_min: int) -> Minute:
+        if not spare_min:
+            return start.plus(quickest_min)
+        return new_minute(model, train.earliest_min + quickest_min, latest_start + quickest_min)
+
+    quickest = list(accumulate(run + dwell for run, dwell in zip(runs, [0, *dwells], strict=True)))
+    arrives = [start, *map(minute, quickest)]
+    leaves = [start, *(minute(at + dwell) for at, dwell in zip(quickest, dwells, strict=False)), arrives[-1]]
+    if spare_min:
+        stands: list[Any] = [1 if must else model.new_bool_var("") for must in must_stand]
+        for k, dwell in enumerate(dwells, start=1):
+            stay = leaves[k].at - arrives[k].at
+            model.add(stay >= (dwell or stands[k]))
+            model.add(stay <= (dwell + settings.max_extra_dwell_min) * stands[k])
+        for k, run in enumerate(train.run_min):
+            slack = arrives[k + 1].at - leaves[k].at - run - kind.start_min * stands[k] - kind.stop_min * stands[k + 1]
+            model.add_linear_constraint(slack, 0, settings.run_slack_min)
+        model.add_linear_constraint(arrives[-1].at - start.at, train.quickest_travel_min, most_travel_min)
+    return Times(train, arrives, leaves, None, {})

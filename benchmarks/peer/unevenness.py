@@ -1,0 +1,45 @@
+"""The peer's unevenness, for small cases: departures are sorted by an assignment, and their gaps squared."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from ortools.sat.python.cp_model import CpModel
+
+from benchmarks.peer.times import Minute, Times, new_minute
+from railweave.solver.figures import scheme_hours
+from railweave.solver.railway import Railway
+
+
+def unevenness(model: CpModel, railway: Railway, timetable: Sequence[Times]) -> Any:
+    total: Any = 0
+    for way, hours in scheme_hours(railway).items():
+        departures = [times.leaves[0] for times in timetable if times.train.stations[:2] == way]
+        if not railway.settings.slots:
+            departures += [Minute(minute, minute, minute) for minute in hours]
+        if (gaps := len(departures) - 1) > 1:
+            ordered = _sorted(model, departures)
+            most = gaps * (ordered[-1].last - ordered[0].first)
+            for one, following in pairwise(ordered):
+                off_mean, square = model.new_int_var(-most, most, ""), model.new_int_var(0, most**2, "")
+                model.add(off_mean == gaps * (following.at - one.at) - (ordered[-1].at - ordered[0].at))
+                model.add_multiplication_equality(square, off_mean, off_mean)
+                for touch in range(-most, most + 1, max(1, most // 40)):  # tangents, for the linear relaxation
+                    model.add(square >= 2 * touch * off_mean - touch**2)
+                total += square * (1 / gaps**3)
+    return total
+
+
+def _sorted(model: CpModel, minutes: Sequence[Minute]) -> list[Minute]:
+    bounds = zip(sorted(minute.first for minute in minutes), sorted(minute.last for minute in minutes), strict=True)
+    ordered = [new_minute(model, first, last) for first, last in bounds]
+    placed = [[model.new_bool_var("") for _ in ordered] for _ in minutes]
+    for k, minute in enumerate(minutes):
+        model.add_exactly_one(placed[k])
+        model.add_exactly_one(row[k] for row in placed)
+        for place, is_there in zip(ordered, placed[k], strict=True):
+            model.add(place.at == minute.at).only_enforce_if(is_there)
+    for one, following in pairwise(ordered):
+        model.add(one.at <= following.at)
+    model.add(sum(place.at for place in ordered) == sum(minute.at for minute in minutes))
+    return ordered
