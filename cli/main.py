@@ -7,20 +7,28 @@ from typing import NoReturn
 import typer
 
 from railweave.cli.check import check
+from railweave.cli.dashboard import dashboard
+from railweave.cli.delays import delays
 from railweave.cli.export import export
 from railweave.cli.import_gtfs import importers
 from railweave.cli.new import new
 from railweave.cli.output import print_error
 from railweave.cli.run import run
+from railweave.cli.runs import runs
 from railweave.cli.schedule import schedule
+from railweave.cli.sql import sql
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
 app.command()(new)
 app.command()(check)
+app.command()(runs)
+app.command()(sql)
 app.add_typer(importers, name="import")
 app.command()(export)
+app.command()(dashboard)
 app.command()(schedule)
+app.command()(delays)
 
 
 @app.callback()

@@ -11,6 +11,7 @@ Reading, which never blocks a writer and also sees the runs that wait (files.py,
     with reading(file) as db: ...             # a read-only DuckDB connection to the views
     last_change(file)                         # differs after each write
     load_plan(file, run_id), best_run(file, case_name, scenario, method)
+    run_query(file, sql, parameters), saved_queries(), views()    # for a user's own SQL (query.py)
 
 What a user can mend is raised as a DatabaseError, whose message says how.
 
@@ -22,6 +23,7 @@ from railweave.sql.batches import Batch, Outcome, Receipt, Request, begin_batch,
 from railweave.sql.errors import DatabaseError, NoDatabaseError, QueryError, WriteError
 from railweave.sql.files import last_change, reading, store_waiting
 from railweave.sql.history import StoredPlan, best_run, load_plan
+from railweave.sql.query import run_query, saved_queries, views
 from railweave.sql.verify import check_plan
 
 __all__ = [
@@ -41,7 +43,10 @@ __all__ = [
     "load_plan",
     "reading",
     "reuse_runs",
+    "run_query",
+    "saved_queries",
     "solver_version",
     "store_run",
     "store_waiting",
+    "views",
 ]

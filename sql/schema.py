@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from railweave.sql.errors import DatabaseError
 
-_COLUMN_TYPES = {
+_COLUMN_TYPES: dict[str, Any] = {
     "INTEGER": pl.Int64,
     "BIGINT": pl.Int64,
     "DOUBLE": pl.Float64,

@@ -28,8 +28,8 @@ def find_faults(db: Connection, scenario: Scenario, units_bound: int) -> list[st
     faults = []
     for name, query in sql_files("checks").items():
         rule = name.split("_")[0].capitalize()
-        found = db.sql(query).order("fault").fetchall()
+        found = db.sql(query).order("fault").limit(_FAULTS_PER_RULE + 1).fetchall()
         faults += [f"{rule}: {fault}" for (fault,) in found[:_FAULTS_PER_RULE]]
         if len(found) > _FAULTS_PER_RULE:
-            faults.append(f"{rule}: {len(found) - _FAULTS_PER_RULE} more faults of this kind.")
+            faults.append(f"{rule}: there are more faults of this kind.")
     return faults

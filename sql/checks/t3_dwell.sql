@@ -1,0 +1,18 @@
+-- T3. The least dwell at a scheduled stop, a limit on waiting at any station, and one on the delay from end to end.
+WITH stay AS (
+    SELECT train, station, c.leaves - c.arrives AS stands, if(from_stop, dwell_min, 0) AS needs
+    FROM scheme_train JOIN call c USING (place) JOIN way_section USING (way, seq)
+    WHERE seq > 1
+)
+SELECT format(
+    '{} stands {} min at {}, not between {} and {}.', train, stands, station, needs, needs + max_extra_dwell_min
+) AS fault
+FROM stay, setting
+WHERE stands NOT BETWEEN needs AND needs + max_extra_dwell_min
+UNION ALL
+SELECT format(
+    '{} takes {} min more than its least travel time; its class allows {}.',
+    train, arrives - leaves - least_travel_min, max_delay_min
+)
+FROM scheme_train JOIN way USING (way)
+WHERE arrives - leaves - least_travel_min > max_delay_min
