@@ -1,0 +1,116 @@
+"""Primary delays. Each section is calm or disturbed, by a two-state Markov chain that runs on through the nights.
+
+Every draw is a function of seed, section, day and minute, so that all plans meet the same. A train meets the minute
+at which it is due at the section's end, however late it runs. Raising a setting adds delay and takes none away.
+"""
+
+import json
+import math
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.clock import DAY
+from railweave.solver.delays.events import Events
+from railweave.solver.draws import Dice, chance, one_of
+from railweave.solver.kernel import Flags, Floats, Ints, kernel, small_step, step
+from railweave.solver.railway import Railway
+
+_ONSETS, _CLEARING, _LOSS = range(3)  # what a draw is for
+_STRIDE = 0xD1342543DE82EF95  # odd, and unlike the dice's own step, so that no two series of draws overlap
+
+
+class Risks(NamedTuple):
+    """By section. Its arrivals are `arrivals[first_arrival[section] : first_arrival[section + 1]]`."""
+
+    key: Dice
+    calm_chance: Floats
+    onsets_per_day: Floats
+    first_arrival: Ints
+    arrivals: Ints
+    due_min: Ints  # by event, within the day
+    clearing_chance: float  # a minute
+    calm_delay_min: float
+    disturbed_delay_min: float
+
+
+def risks_of(railway: Railway, events: Events, sections: Sequence[tuple[str, str]], seed: int) -> Risks:
+    settings = railway.settings
+    hundreds_km = np.array([railway.network.sections[section].km / 100 for section in sections])
+    keys = b"".join(sha256(json.dumps([seed, *section]).encode()).digest()[:8] for section in sections)
+    arrivals = np.flatnonzero(events.is_arrival)
+    arrivals = arrivals[np.argsort(events.section[arrivals])]
+    return Risks(
+        key=np.frombuffer(keys, "<u8").astype(np.uint64),
+        calm_chance=1 - (1.0 - settings.calm_delay_chance) ** hundreds_km,
+        onsets_per_day=settings.disturbances_per_day * hundreds_km,
+        first_arrival=np.searchsorted(events.section[arrivals], np.arange(len(sections) + 1)),
+        arrivals=arrivals,
+        due_min=events.minute % DAY,
+        clearing_chance=1 / settings.disturbance_min,
+        calm_delay_min=float(settings.calm_delay_min),
+        disturbed_delay_min=float(settings.disturbed_delay_min),
+    )
+
+
+@kernel
+def draw_primary(day: int, risks: Risks, overnight: Flags, primary: Floats) -> None:
+    """The time lost on the way to each arrival. `overnight` holds which sections are disturbed as a day ends."""
+    dice, disturbed = np.empty(1, np.uint64), np.empty(DAY, np.bool_)
+    for section in range(len(overnight)):
+        _disturb(section, day, risks, overnight[section], disturbed, dice)
+        overnight[section] = disturbed[DAY - 1]
+        for k in range(risks.first_arrival[section], risks.first_arrival[section + 1]):
+            event = risks.arrivals[k]
+            minute = risks.due_min[event]
+            _turn_to(risks.key[section], day, minute, _LOSS, dice)
+            is_held_up, calm_draw, disturbed_draw = (
+                chance(dice) < risks.calm_chance[section],
+                chance(dice),
+                chance(dice),
+            )
+            primary[event] = risks.calm_delay_min * _exponential(calm_draw) if is_held_up else 0.0
+            if disturbed[minute]:
+                primary[event] += risks.disturbed_delay_min * _exponential(disturbed_draw)
+
+
+@step
+def _disturb(section: int, day: int, risks: Risks, from_yesterday: bool, disturbed: Flags, dice: Dice) -> None:
+    """Onsets are a Poisson process, of which a higher rate takes more of the same. Each lasts until a clearing."""
+    key = risks.key[section]
+    for minute in range(DAY):
+        disturbed[minute] = False
+    if from_yesterday:
+        _until_cleared(key, day, 0, risks.clearing_chance, disturbed, dice)
+    rate, onset = 0.0, 0
+    while True:
+        _turn_to(key, day, onset, _ONSETS, dice)
+        rate += _exponential(chance(dice))
+        if rate >= risks.onsets_per_day[section]:
+            return
+        minute = one_of(DAY, dice)
+        disturbed[minute] = True
+        _until_cleared(key, day, minute + 1, risks.clearing_chance, disturbed, dice)
+        onset += 1
+
+
+@step
+def _until_cleared(key: int, day: int, first: int, clearing_chance: float, disturbed: Flags, dice: Dice) -> None:
+    for minute in range(first, DAY):
+        _turn_to(key, day, minute, _CLEARING, dice)
+        if disturbed[minute] or chance(dice) < clearing_chance:
+            return
+        disturbed[minute] = True
+
+
+@small_step
+def _turn_to(key: int, day: int, number: int, purpose: int, dice: Dice) -> None:
+    """Set the dice to the series of draws that belongs to this section, day, purpose, and minute or onset."""
+    dice[0] = np.uint64(key) + np.uint64((day << 32) + (number << 2) + purpose) * np.uint64(_STRIDE)
+
+
+@small_step
+def _exponential(draw: float) -> float:
+    return -math.log(1.0 - draw)
