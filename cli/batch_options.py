@@ -43,6 +43,7 @@ StartFrom = Annotated[
     str | None,
     typer.Option("--from", metavar="RUN_ID|best", help="Start from this stored plan, or each run from its own best."),
 ]
+Delays = Annotated[bool, typer.Option("--delays", help="Simulate delays on each plan, as `railweave delays` does.")]
 
 
 def check_numbers(

@@ -34,6 +34,10 @@ def plan_and_report(
     for paragraph in (table.legend, *table.notes):
         stdout.print()
         _say(paragraph)
+    if options.delays:
+        from railweave.cli.delay_report import print_batch_delays
+
+        print_batch_delays(outcome.results)
     stdout.print()
     _print_run_ids(outcome)
     stdout.print()

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 
 from railweave.cli.output import print_table, printable, stdout, warn
+from railweave.pipelines.batch.outcome import Result
 from railweave.pipelines.delays import weakest_connections
 from railweave.solver.clock import DAY, clock
 from railweave.solver.delays.days import change
-from railweave.solver.delays.results import Estimate, Incident, Simulation
+from railweave.solver.delays.results import DEFAULT_DAYS, Estimate, Incident, Simulation
 from railweave.solver.settings import DELAY_SETTINGS
 from railweave.sql import StoredPlan
 
@@ -31,14 +32,21 @@ def print_simulations(runs: Sequence[tuple[StoredPlan, Simulation]]) -> None:
     stdout.print(_LEGEND)
 
 
-def print_batch_delays(runs: Sequence[tuple[str, str, int, Simulation]]) -> None:
-    """One line for each scenario and method, with its units."""
-    _title(f"Delays over {runs[0][-1].days:,} simulated days")
-    rows = [(*run, *_cells(own.punctual_share, own.mean_delay_min, own.knock_on_min)) for *run, own in runs]
+def print_batch_delays(results: Sequence[Result]) -> None:
+    """One line for each run that was simulated."""
+    simulated = [(run, run.plan.figures.units, run.delays) for run in results if run.plan and run.delays]
+    if not simulated:
+        return
+    stdout.print()
+    _title(f"Delays over {DEFAULT_DAYS:,} simulated days")
+    rows = [
+        (run.scenario, run.method, units, *_cells(own.punctual_share, own.mean_delay_min, own.knock_on_min))
+        for run, units, own in simulated
+    ]
     _table(("\nscenario", "\nmethod", "\nunits", *_HEADINGS), rows)
     stdout.print(_LEGEND)
-    for scenario, method, _, simulation in runs:
-        _warn_of_build_up(f"{scenario}, {method}", simulation)
+    for run, _, own in simulated:
+        _warn_of_build_up(f"{run.scenario}, {run.method}", own)
 
 
 def print_incident(run: StoredPlan, incident: Incident) -> None:

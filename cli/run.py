@@ -26,6 +26,7 @@ def run(
     dask: shared.Dask = None,
     changed_only: shared.ChangedOnly = False,
     start_from: shared.StartFrom = None,
+    delays: shared.Delays = False,
 ) -> None:
     """Plan a case, store the plans, and show the EMUs saved.
 
@@ -45,7 +46,7 @@ def run(
         from railweave.pipelines.ingest import example_path
 
         options = Options(
-            tuple(scenario or ()), tuple(method or ()), seconds, iterations, seed, changed_only, start_from
+            tuple(scenario or ()), tuple(method or ()), seconds, iterations, seed, changed_only, start_from, delays
         )
         if case is None:
             stderr.print("No case was named, so this is the bundled example: a real line, with made-up trains.")

@@ -29,6 +29,7 @@ def schedule(
     dask: shared.Dask = None,
     changed_only: shared.ChangedOnly = False,
     start_from: shared.StartFrom = None,
+    delays: shared.Delays = False,
 ) -> None:
     """Run batches on a schedule, until stopped.
 
@@ -50,7 +51,7 @@ def schedule(
         from railweave.pipelines.batch.warm_start import WarmStarts
 
         options = Options(
-            tuple(scenario or ()), tuple(method or ()), seconds, iterations, seed, changed_only, start_from
+            tuple(scenario or ()), tuple(method or ()), seconds, iterations, seed, changed_only, start_from, delays
         )
         when = checked_schedule(cases, db, cron, timezone)
         chosen_methods(options.methods)

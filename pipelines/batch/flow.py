@@ -45,6 +45,8 @@ def run_flow(batch: Batch, workers: Workers) -> None:
         except BaseException:
             workers.close()  # or the flow would wait for the runs in progress
             raise
+        if batch.options.delays:
+            simulate_delays(batch)
         publish(batch)
         if failed := [result.run_id for result in batch.outcome().results if result.status == "failed"]:
             raise _RunsFailedError(f"Failed runs: {', '.join(failed)}")
@@ -85,6 +87,11 @@ def solve(batch: Batch, workers: Workers, scenario: str, method: str, job: Job) 
 def store(batch: Batch, scenario: str, method: str, job: Job, solved: Solved | Exception) -> None:
     result = batch.store(job, solved)
     get_run_logger().info("%s, %s: run %s is %s.", scenario, method, result.run_id, result.status)
+
+
+@step()
+def simulate_delays(batch: Batch) -> None:
+    batch.simulate_delays()
 
 
 @step()

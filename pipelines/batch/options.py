@@ -34,6 +34,7 @@ class Options:
     seed: int = 0
     changed_only: bool = False
     start_from: str | None = None
+    delays: bool = False
 
 
 @dataclass(frozen=True)

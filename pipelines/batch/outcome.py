@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from railweave.pipelines.batch.job import Job
+from railweave.solver.delays.results import Simulation
 from railweave.solver.plan import Plan, Progress
 
 
@@ -19,6 +20,7 @@ class Result:
     units_bound: int | None
     reused: bool = False
     start_run_id: str | None = None
+    delays: Simulation | None = None
 
 
 @dataclass(frozen=True)

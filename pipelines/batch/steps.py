@@ -97,6 +97,15 @@ class Batch:
         names = run.run_id, job.scenario.name, job.method
         return self._keep(Result(*names, run.status, run.message, plan, bound, start_run_id=job.start_run_id))
 
+    def simulate_delays(self) -> None:
+        """Of every plan, reused ones too. A simulation that is stored already is not stored again."""
+        from railweave.pipelines.delays import simulate_runs
+
+        runs = [(run.run_id, self.case.scenarios[run.scenario], run.plan) for run in self._results.values() if run.plan]
+        simulations, held_notice = simulate_runs(self.db, runs)
+        self._tell_holder(held_notice)
+        self._results = {key: replace(run, delays=simulations.get(run.run_id)) for key, run in self._results.items()}
+
     def finish(self) -> None:
         if self._held_notice and (notice := sql.store_waiting(self.db)):
             self.watcher.warn(notice)
