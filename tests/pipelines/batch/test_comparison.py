@@ -1,0 +1,40 @@
+from railweave.pipelines.batch.comparison import compare
+from railweave.pipelines.batch.outcome import BatchOutcome, Result
+from railweave.solver.plan import Figures, Plan
+
+
+def finished(method, units, travel_min=1000, unevenness=0.0, shift_min=0):
+    plan = Plan((), (), Figures(units, travel_min, 0, unevenness, 0, 0, 0, shift_min, 0, 12345.6), units_bound=4)
+    return Result("r", "base", method, "finished", None, plan, 4)
+
+
+def without_plan(method, status, message):
+    return Result("r", "base", method, status, message, None, 0)
+
+
+def table_of(*results):
+    return compare(BatchOutcome("b", "line", results))
+
+
+def test_a_saving_stands_beside_its_bound_and_its_price():
+    table = table_of(finished("sequential", 7, unevenness=30.2), finished("coordinated", 5, 2200, 10.0, 3))
+    assert table.rows == [("base", "7", "5", "2", "4", "+1,200", "-20", "+3")]
+
+
+def test_nothing_is_saved_against_a_baseline_without_a_plan():
+    table = table_of(without_plan("sequential", "timed_out", "Too busy."), finished("coordinated", 5))
+    assert table.rows == [("base", "-", "5", "-", "4", "-", "-", "-")]
+    assert table.notes == ["base, sequential: no plan (timed_out). Too busy."]
+
+
+def test_a_reason_that_both_methods_give_is_given_once():
+    table = table_of(*(without_plan(method, "infeasible", "No depot.") for method in ("sequential", "coordinated")))
+    assert table.notes == ["base: no plan (infeasible). No depot."]
+
+
+def test_other_methods_get_a_row_of_figures_each():
+    table = table_of(finished("coordinated", 5), without_plan("other", "unsupported", "Published trains."))
+    assert table.rows == [
+        ("base", "coordinated", "5", "4", "1,000", "0", "0", "12,346"),
+        ("base", "other", "-", "-", "-", "-", "-", "-"),
+    ]
