@@ -19,6 +19,7 @@ _BOLD: Style = {"bold": True}
 _WHOLE: Style = {"num_format": "#,##0"}
 _TENTHS: Style = {"num_format": "#,##0.0"}
 _TEXT: Style = {"indent": 1}
+_FIGURE: Style = RIGHT | {"indent": 2}  # leaves room for the filter's button
 _RULE: Style = {"top": 1, "top_color": "#BFBFBF"}
 _CENTRED: Style = {"align": "center", "left": 1, "left_color": "#BFBFBF"}
 _PASSES: Style = {"italic": True, "font_color": "#7F7F7F"}
@@ -86,7 +87,7 @@ def _timetable(
     words = [word for train in trains for word in (*train.name.split(), train.train_class[:12])]
     width = max(8, width_of(words, most=16) - 1)
     sheet.set_widths([max(12, width_of(names[code] for code in direction.stations)), 5, *[width] * len(trains)])
-    title = f"{names[first]} to {names[last]}. Times in grey italics are of trains that pass."
+    title = f"{names[first]} to {names[last]}"
     sheet.page.set_header(f"&L{title[-120:].replace('&', '&&')}")
     tall = 15 * min(
         6, 1 + math.ceil(width_of([*(t.name for t in trains), *(next_trains[t.name] for t in trains)], 99) / width)
@@ -111,6 +112,7 @@ def _timetable(
     sheet.page.set_row(sheet.rows, tall)
     onward = [_RULE | WRAPPED] * 2 + [_CENTRED | _RULE | WRAPPED | {"font_size": 9}] * len(trains)
     sheet.add(["Next train", None, *(next_trains[train.name] for train in trains)], onward)
+    sheet.add(["Grey: passes"], _PASSES)
     sheet.page.fit_to_pages(0, math.ceil(sheet.rows / _ROWS_A_PAGE))
 
 
@@ -186,15 +188,13 @@ def _list(
     sheet = book.sheet(title, landscape=len(columns) > 8)
     sheet.page.hide_gridlines(2)
     rows = [row for group in groups for row in group]
-    sheet.set_widths(
-        max(len(name) + 4, width_of(row[k] for row in rows if isinstance(row[k], str)) + 1)
-        for k, name in enumerate(columns)
-    )
+    texts = ([row[k] for row in rows if isinstance(row[k], str)] for k in range(len(columns)))
+    sheet.set_widths(max(10, len(name) + 5, width_of(own) + 1) for name, own in zip(columns, texts, strict=True))
     sheet.add([title], TITLE)
     sheet.add([note], NOTE)
     sheet.page.autofilter(sheet.rows, 0, sheet.rows + len(rows), len(columns) - 1)
-    sheet.add_header(list(columns), [style if style is _TEXT else {"align": "center"} for style in columns.values()])
-    plain = [style if style is _TEXT else style | {"align": "center"} for style in columns.values()]
+    plain = [style if style is _TEXT else style | _FIGURE for style in columns.values()]
+    sheet.add_header(list(columns), plain)
     for first, *others in groups:
         sheet.add(first, [style | _RULE for style in plain])
         for row in others:

@@ -43,15 +43,16 @@ class Calendar:
         return self._exceptions.get((service, day), any(weeks.has(day) for weeks in self._weeks.get(service, ())))
 
     def dates_near(self, date: datetime.date) -> str:
-        """The dates that have service, in words. Where there are many gaps, those around `date`."""
+        """The dates that have service, in words, and the one nearest to `date`."""
         days = self._days()
         if not days.size:
             return "Its calendar gives them no date at all."
-        spans = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1) if days.size < 10_000 else [days]
+        gaps = np.flatnonzero(np.diff(days) > 1)
         nearest = days[np.abs(days - date.toordinal()).argmin()]
-        words = [_iso(span[0]) + (f" to {_iso(span[-1])}" if span.size > 1 else "") for span in spans]
-        if len(spans) > _MOST_SPANS or days[-1] - days[0] >= days.size >= 10_000:
-            words = [f"{days.size:,} days from {_iso(days[0])} to {_iso(days[-1])}"]
+        words = [f"{days.size:,} days from {_iso(days[0])} to {_iso(days[-1])}"]
+        if gaps.size < _MOST_SPANS:
+            spans = np.split(days, gaps + 1)
+            words = [_iso(span[0]) + (f" to {_iso(span[-1])}" if span.size > 1 else "") for span in spans]
         return f"They run on {', '.join(words)}. The nearest is --date {_iso(nearest)}."
 
     def _days(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import csv
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -116,6 +117,8 @@ def _rest_of_row(stream: IO[bytes], block: bytes, file: str) -> bytes:
 def _cells(data: bytes, width: int, places: list[int], where: str) -> pl.DataFrame:
     """The columns at these places. Where polars does not find a row on each line, the quotes need a closer look."""
     data = data if data.endswith(b"\n") else data + b"\n"
+    if data.count(b"\n") > limits.MB:  # rows so short are blank, and would take far more memory than bytes
+        data = re.sub(rb"\n[\s,]*\n", b"\n", data)
     names = [str(place) for place in range(width)]
     wanted = [names[place] for place in places]
     if b', "' not in data:

@@ -15,7 +15,7 @@ from railweave.pipelines.ingest.cells import clean
 from railweave.pipelines.ingest.problems import CaseError, quoted
 from railweave.solver.case import Station
 
-SAME_NAME_KM, SAME_PLACE_KM = 0.5, 0.04
+SAME_NAME_KM, LIKE_NAME_KM, SAME_PLACE_KM = 0.5, 0.25, 0.04
 _EARTH_KM = 6371.0
 _PLATFORM = re.compile(
     r"[\s,:/(\[–-]+(?:"
@@ -68,8 +68,11 @@ def stations_of_stops(feed: Feed, trips: Sequence[Trip]) -> tuple[dict[str, Stat
     taken: set[str] = set()
     station_of: dict[str, Station] = {}
     for group in groups:
-        names = {place.name for place in group}
-        name = group[0].name if len(names) == 1 else _without_platform(group[0].name)
+        group.sort(key=lambda place: not place.is_parent)
+        names, name = {place.name for place in group}, group[0].name
+        if len(names) > 1 and not group[0].is_parent:
+            bare = _without_platform(name)
+            name = _stem(name) if bare == name and len(set(map(_stem, names))) == 1 else bare
         known = [(place.lat, place.lon) for place in group if place.lat is not None and place.lon is not None]
         lat, lon = (round(fmean(degrees), 6) for degrees in zip(*known, strict=True)) if known else (None, None)
         station = Station(unique_name(taken, name, group[0].stop_id), name[: limits.NAME_LENGTH], lat=lat, lon=lon)
@@ -155,8 +158,17 @@ def _same_name(places: Iterable[_Place]) -> Iterator[tuple[_Place, _Place]]:
 def _same_place(places: Iterable[_Place]) -> Iterator[tuple[_Place, _Place]]:
     """Two names for the two sides of one station. No train calls at both."""
     for a, b in _near_pairs([place for place in places if place.lat is not None]):
-        if (km_between(a, b) or 0) <= SAME_PLACE_KM and a.patterns.isdisjoint(b.patterns):
+        km = km_between(a, b) or 0
+        is_near = km <= SAME_PLACE_KM or (km <= LIKE_NAME_KM and _stem(a.name) == _stem(b.name))
+        if is_near and a.patterns.isdisjoint(b.patterns):
             yield a, b
+
+
+def _stem(name: str) -> str:
+    """Without an ending that may tell a platform, but may as well tell another station: Terminal 2."""
+    return re.sub(
+        r"(?i)[\s,-]+(?:\d{1,2}[a-z]?|[a-z]|north|south|east|west|up|down|\([^()]*\))$", "", name[: limits.NAME_LENGTH]
+    )
 
 
 def _near_pairs(places: Sequence[_Place]) -> Iterator[tuple[_Place, _Place]]:

@@ -52,8 +52,8 @@ def read_case(path: str | os.PathLike[str], warn: Callable[[str], None] | None =
 
 
 def is_case_file(file: Path) -> bool:
-    """Would the file be read as a part of the case in its folder?"""
-    return table_name(file) in _HEADERS
+    """Is the file surely a part of the case in its folder? A routes.txt may as well be a feed's."""
+    return table_name(file) in _HEADERS and file.suffix.lower() != ".txt"
 
 
 def _locate(path: Path, problems: Problems) -> tuple[Path, dict[str, Path]]:
@@ -75,14 +75,14 @@ def _locate(path: Path, problems: Problems) -> tuple[Path, dict[str, Path]]:
         }
         remedy = remedies.get(path.suffix.lower(), "Name the folder that holds the tables.")
         raise CaseError([f"{path}: a case is a folder or an .xlsx workbook. {remedy}"])
+    if (path / "stop_times.txt").exists() and not any(map(is_case_file, path.iterdir())):
+        raise CaseError([f"{path}: is a GTFS feed, not a case. `railweave import gtfs` makes one of it."])
     if files := case_files(path, _HEADERS, problems):
         return path.resolve(), files
     books = [file for file in path.iterdir() if file.suffix.lower() in _WORKBOOKS and file.name[0] not in "~."]
     if len(books) == 1:
         return _locate(books[0], problems)
     remedy = "Name one of its workbooks." if books else "`railweave new FOLDER` writes a case to edit."
-    if (path / "stop_times.txt").exists():
-        remedy = "For a GTFS feed, use `railweave import gtfs`."
     raise CaseError([f"{path}: holds no stations.csv, nor any other table of a case. {remedy}"])
 
 

@@ -19,6 +19,7 @@ class Column:
     empty: str | None = None
     default: Any = None
     needs_header: bool = False
+    most_names: int | None = None
 
     @property
     def required(self) -> bool:
@@ -120,7 +121,7 @@ TIMETABLE = Layout(
     "timetable",
     "stop of a published train, in running order",
     (
-        Column("train", Name(), "its name or number"),
+        Column("train", Name(), "its name or number", most_names=limits.TRAINS),
         Column("class", Name(), "its class", "as on the train's first row", needs_header=True),
         Column("station", Name(), "where it stops"),
         Column("arrival", Time(), "when it arrives", "the departure", needs_header=True),

@@ -27,6 +27,8 @@ def case_files(folder: Path, names: Collection[str], problems: Problems) -> dict
         name = table_name(file)
         if name is None or name not in names:
             strangers[file.name] = key(file.name.partition(".")[0])
+        elif name in files and key(file.suffix) == ".txt":
+            problems.warn(quoted(file.name), f"this file is not read, as {files[name].name} holds the {name}.")
         elif files.setdefault(name, file) != file:
             problems.add(
                 file.name, f"{files[name].name} is there too, and only one can hold the {name}. Remove the other."

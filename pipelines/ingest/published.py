@@ -13,9 +13,6 @@ from railweave.solver.clock import DAY, clock
 
 def published_trains(table: Table, joined: Callable[[Table, int, str, str], bool]) -> Iterator[PublishedTrain]:
     """`joined` says whether a track leads from one stop to the next, and refuses the row if none does."""
-    if (count := len(table.names("train"))) > limits.TRAINS:
-        table.problems.add(table.source, f"has {count:,} trains, past the limit of {limits.TRAINS:,}. Split the case.")
-        return
     places_of: dict[str | None, list[int]] = defaultdict(list)
     for place, name in enumerate(table.values["train"]):
         places_of[name].append(place)

@@ -11,7 +11,7 @@ import polars as pl
 from railweave.pipelines.ingest.cells import SPREADSHEET_ERROR, DecimalMark, Name, Number, Time, clean, key
 from railweave.pipelines.ingest.columns import RUN, RUN_PREFIX, Column, Layout
 from railweave.pipelines.ingest.grid import Grid
-from railweave.pipelines.ingest.problems import Problems, closest, quoted, suggestion
+from railweave.pipelines.ingest.problems import MOST_PROBLEMS, Problems, closest, quoted, suggestion
 
 _TOTALS = {"total", "totals", "total:", "grand_total", "sum", "summe", "gesamt", "合计", "合計", "总计", "總計"}
 
@@ -55,8 +55,9 @@ class Table:
         known = target.names(target_column) if target else {}
         if target is None or not known:
             return
-        for name in [name for name in self.names(column) if name not in known]:
-            self.refuse_values(column, self.values[column], {name: f"{column} {target.lacks(target_column, name)}"})
+        unknown = [name for name in self.names(column) if name not in known][: MOST_PROBLEMS + 1]
+        refused = {name: f"{column} {target.lacks(target_column, name)}" for name in unknown}
+        self.refuse_values(column, self.values[column], refused)
 
     def names(self, column: str) -> dict[str, None]:
         return dict.fromkeys(name for name in self.values[column] if name is not None)
@@ -89,6 +90,12 @@ def read_table(grid: Grid, layout: Layout, problems: Problems, classes: Collecti
         problems.add(grid.source, f"has {cells.height:,} rows, past the limit of {layout.most_rows:,}. Split the case.")
         return None
     places = _match_header(grid, cells, columns, problems)
+    for column, place in places.items():
+        if column.most_names and (count := cells[place].n_unique()) > column.most_names:
+            problems.add(
+                grid.source, f"has {count:,} {column.name}s, past the limit of {column.most_names:,}. Split the case."
+            )
+            return None
     table = Table(grid.source, problems, cells["row"].to_list())
     mark = _decimal_mark(grid, {column: cells[place] for column, place in places.items()})
     for column in columns:

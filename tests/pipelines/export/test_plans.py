@@ -69,6 +69,7 @@ def test_the_workbook_has_timetables_rosters_and_visits_with_names_as_text(store
         ["dep", 64],
         ["=Ashby", "arr", 94],
         ["Next train", "AC fast F01"],
+        ["Grey: passes"],
     ]
     assert [cell.font.italic for cell in book["Timetable A-C"]["C"][3:6]] == [False, True, False]
     assert [row[4] for row in cells(book["Rosters"])[3:]] == ["train", "train", "maintenance"]

@@ -117,6 +117,7 @@ def test_rail_routes_are_chosen_by_type_name_and_agency(folder):
         "P1,Port Platform 1,49.901,8,\nP2,Port (Platform 2),49.899,8,\n",
         "P1,Port Northbound,49.901,8,\nP2,Port - SB,49.899,8,\n",
         "P1,Port,49.9001,8,\nP2,Harbour Road,49.9,8,\n",
+        "P1,Port 1,49.901,8,\nP2,Port 2,49.8995,8,\n",
         "P1,Port,,,\nP2,Port,,,\n",
     ],
 )

@@ -7,6 +7,7 @@ import pytest
 from railweave.pipelines import CaseError, read_case
 from railweave.solver.case import Call, PublishedTrain, Route, SchemeRow, Section, Station, TrainClass
 from tests.case_files import problems_of, read_with_warnings, write_case
+from tests.feeds import write_feed
 
 TIMETABLE = "train,class,station,arrival,departure\n"
 
@@ -145,6 +146,7 @@ def test_a_misnamed_file_draws_a_python_warning_by_default(tmp_path):
         {"scheme": ("high,2", "high,100"), "scenarios": "[defaults]\nscale = { high = 1000 }"},
         {"stations": "station\n" + "".join(f"S{k}\n" for k in range(20_001))},
         {"scenarios": f"[scenarios.a.sweep]\nturnaround_min = {[*range(999)]}\nowned_units = {[*range(999)]}"},
+        {"timetable": TIMETABLE + "".join(f"{k},high,A,,8:00\n" for k in range(100_001))},
         {"stations": "station" + "," * 2000 + "\nA\n"},
     ],
 )
@@ -158,6 +160,7 @@ def test_a_path_that_is_no_case_is_told_what_one_is(tmp_path):
     assert "Did you mean" in problems_of(tmp_path / "lines")[0]
     assert "Name the folder" in problems_of(tmp_path / "line" / "stations.csv")[0]
     assert "holds no stations.csv" in problems_of(tmp_path)[0]
+    assert "railweave import gtfs" in problems_of(write_feed(tmp_path / "feed", {}))[0]
 
 
 def test_problems_survive_the_way_to_another_process():
