@@ -12,13 +12,14 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from railweave.solver.steps import compile_step
+
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 Records = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_STEP = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _SOLVER = Path(__file__).parent
 _IMPORT = re.compile(r"^from railweave\.solver\.([\w.]+) import", re.MULTILINE)
 
@@ -41,23 +42,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """A part of a kernel. It cannot be called from Python or make an array, which spares it all reference counting."""
-    return cast(Function, _compiled_once(numba.njit(**_STEP)(function)))
+    return cast(Function, compile_step(function, inline=False))
 
 
 def small_step(function: Function) -> Function:
-    """A step so short that a call, which copies its named tuples, would cost more than its work."""
-    return cast(Function, _compiled_once(numba.njit(forceinline=True, **_STEP)(function)))
-
-
-def _compiled_once(dispatcher: Any) -> Any:
-    """Widen whole-number arguments, as numba would compile again for each width and each constant that is passed."""
-    template_for = dispatcher.get_call_template
-
-    def widened(kind: Any) -> Any:
-        return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else numba.types.unliteral(kind)
-
-    dispatcher.get_call_template = lambda kinds, named: template_for(tuple(map(widened, kinds)), named)
-    return dispatcher
+    """A step so short that a call would cost more than its work."""
+    return cast(Function, compile_step(function, inline=True))
 
 
 def _user_cache() -> Path:

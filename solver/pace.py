@@ -54,4 +54,7 @@ class Pace(NamedTuple):
     short_rise: float = 1.0
     overdue_floor: float = 0.2  # per minute of running beyond a maintenance limit
     overdue_rise: float = 0.2
+    growth: float = 0.01  # share of itself by which a clash's price also rises, so that it overcomes any cost
+    spread: float = 6.0
+    foresight: float = 0.0  # share of a yard's prices that a unit earns by standing ready there
     visit_share: float = 1.0  # share of a depot visit's price that is felt

@@ -9,6 +9,7 @@ from railweave.solver.circulation.layout import NO_DEPOT, places_of
 from railweave.solver.circulation.links import connect_all
 from railweave.solver.clock import DAY, clock
 from railweave.solver.kernel import Ints
+from railweave.solver.pace import Pace
 from railweave.solver.plan import Connection, TimedTrain
 from railweave.solver.railway import Railway
 from railweave.solver.search.draft import Draft
@@ -118,7 +119,7 @@ def _may_run(train: Train, was: TimedTrain, railway: Railway) -> bool:
 def clashes_left(draft: Draft, railway: Railway) -> str:
     """The sections and hours in which most trains are still in each other's way."""
     timetable, sections = draft.timetable, list(sections_of(railway))
-    calls = np.flatnonzero(faulty_calls(timetable))
+    calls = np.flatnonzero(faulty_calls(Pace(), timetable))
     hours = Counter(
         zip(timetable.calls["section"][calls].tolist(), (timetable.departure[calls] // 60).tolist(), strict=True)
     )

@@ -7,6 +7,7 @@ import numpy as np
 from railweave.solver.circulation.layout import NO_DEPOT, Circulation
 from railweave.solver.circulation.links import link_after, spare_min, timing_cost
 from railweave.solver.circulation.stretches import OVERDUE_EXTRA_MIN, stretch_of
+from railweave.solver.clock import DAY
 from railweave.solver.draws import Dice, chance, new_dice, one_of
 from railweave.solver.kernel import Floats, small_step, step
 from railweave.solver.pace import Pace, Tariff
@@ -33,6 +34,17 @@ def new_chances(random: np.random.Generator, timetable: Timetable, desk: Desk) -
 
 
 @step
+def _add_summed(costs: Floats, first: int, share: float, summed: Floats) -> None:
+    """Add a share of a yard's prices from the first minute up to each."""
+    done, base = 0, -summed[first % DAY]
+    while done < len(costs):
+        part, prices = costs[done:], summed[(first + done) % DAY : DAY]
+        for k in range(min(len(part), len(prices))):
+            part[k] += np.float32(share * (prices[k] + base))
+        done, base = done + len(prices), base + summed[DAY]
+
+
+@step
 def _add_connections(
     start: Floats, finish: Floats, window: Window, quickest: int, tariff: Tariff, pace: Pace, circulation: Circulation
 ) -> None:
@@ -47,6 +59,10 @@ def _add_connections(
     spare = spare_min(link_after(window.train, trips), trips) - arrives_later
     for late in range(max(0, spare - limits.buffer_min), len(finish)):
         finish[late] += timing_cost(following.origin_yard, following.departure, spare - late, tariff, pace, circulation)
+    if pace.foresight:
+        ready = following.departure - spare
+        _add_summed(start, window.first, -pace.foresight, circulation.short_price[trip.origin_yard])
+        _add_summed(finish, ready, pace.foresight, circulation.short_price[following.origin_yard])
     begins, ends = trips[trip.previous].depot != NO_DEPOT, trip.depot != NO_DEPOT
     if limits.maintenance and begins != ends:
         stretch = stretch_of(window.train, trips)

@@ -57,7 +57,7 @@ def _blame(pace: Pace, timetable: Timetable, circulation: Circulation, lists: Li
         suspects, clashing = lists.moved.size[0], 0
         for k in range(suspects):
             train = lists.moved.trains[k]
-            found = blame_clashes(train, pace.clash_rise, timetable, lists.blamed)
+            found = blame_clashes(train, pace, timetable, lists.blamed)
             lists.moved.listed[train] = found > 0
             if found:
                 lists.moved.trains[clashing] = train

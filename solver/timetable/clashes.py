@@ -4,14 +4,11 @@ import numpy as np
 
 from railweave.solver.clock import DAY
 from railweave.solver.kernel import Flags, Floats, kernel, small_step, step
+from railweave.solver.pace import Pace
 from railweave.solver.timetable.layout import Timetable
 from railweave.solver.timetable.load import lane_of, least_gaps, nearest
 from railweave.solver.worklist import Worklist, enlist
 
-# A price rises this many minutes around a clash, so that two trains cannot escape it by moving together.
-SPREAD_MIN = 6
-# Prices also grow by a share of themselves, so that they overcome any cost in the end.
-GROWTH = 1.01
 HIGHEST_PRICE = 1e6
 
 
@@ -46,9 +43,9 @@ def overtakes(call: int, other: int, timetable: Timetable) -> int:
 
 
 @step
-def _raise(prices: Floats, minute: int, rise: float) -> None:
-    for near in range(minute - SPREAD_MIN, minute + SPREAD_MIN + 1):
-        prices[near % DAY] = min(prices[near % DAY] * GROWTH + rise, HIGHEST_PRICE)
+def _raise(prices: Floats, minute: int, rise: float, pace: Pace) -> None:
+    for near in range(minute - int(pace.spread), minute + int(pace.spread) + 1):
+        prices[near % DAY] = min(prices[near % DAY] * (1 + pace.growth) + rise, HIGHEST_PRICE)
 
 
 @step
@@ -66,7 +63,7 @@ def _blame_headway(call: int, timetable: Timetable, blamed: Worklist) -> bool:
 
 
 @step
-def _blame_station(call: int, rise: float, timetable: Timetable, blamed: Worklist) -> int:
+def _blame_station(call: int, pace: Pace, timetable: Timetable, blamed: Worklist) -> int:
     came_on = timetable.calls[call - 1].section
     section, train = timetable.sections[came_on], timetable.calls[call].train
     fullest = timetable.arrival[call]
@@ -74,11 +71,11 @@ def _blame_station(call: int, rise: float, timetable: Timetable, blamed: Worklis
         if timetable.present[came_on, minute % DAY] > timetable.present[came_on, fullest % DAY]:
             fullest = minute
     overfull = timetable.present[came_on, fullest % DAY] > section.tracks
-    if not (overfull or (timetable.rules.several_ranks and timetable.present[came_on, fullest % DAY] > 1)):
+    if not (overfull or (timetable.rules.ranks_matter and timetable.present[came_on, fullest % DAY] > 1)):
         return 0
     faults = int(overfull)
     if overfull:
-        _raise(timetable.track_price[came_on], fullest, rise / 2)
+        _raise(timetable.track_price[came_on], fullest, pace.clash_rise / 2, pace)
     for user in timetable.users[section.first_user : section.end_user]:
         other, rival = user + 1, timetable.calls[user].train
         if (
@@ -86,45 +83,47 @@ def _blame_station(call: int, rise: float, timetable: Timetable, blamed: Worklis
             and (fullest - timetable.arrival[other]) % DAY <= timetable.departure[other] - timetable.arrival[other]
         ):
             enlist(rival, blamed)
-        order = overtakes(call, other, timetable)
+        order = overtakes(call, other, timetable) if timetable.rules.ranks_matter else 0
         if (order > 0 and outranked(train, rival, timetable)) or (order < 0 and outranked(rival, train, timetable)):
-            timetable.rank_price[came_on] = min(timetable.rank_price[came_on] * GROWTH + 2 * rise, HIGHEST_PRICE)
+            timetable.rank_price[came_on] = min(
+                timetable.rank_price[came_on] * (1 + pace.growth) + 2 * pace.clash_rise, HIGHEST_PRICE
+            )
             enlist(rival, blamed)
             faults += 1
     return faults
 
 
 @step
-def faults_at(call: int, rise: float, timetable: Timetable, blamed: Worklist) -> int:
+def faults_at(call: int, pace: Pace, timetable: Timetable, blamed: Worklist) -> int:
     """The rules broken on the call's next section, and in the station at the end of it."""
     section, enters = timetable.calls[call].section, timetable.departure[call]
     lane = lane_of(section, timetable.arrival[call + 1] - enters, timetable)
     faults = 0
     if timetable.clashes[lane, enters % DAY] > 1 and _blame_headway(call, timetable, blamed):
-        _raise(timetable.clash_price[section], enters, rise)
+        _raise(timetable.clash_price[section], enters, pace.clash_rise, pace)
         faults += 1
     if timetable.calls[call + 1].section >= 0:
         arrives = timetable.arrival[call + 1]
         if timetable.departure[call + 1] > arrives or timetable.present[section, arrives % DAY] > 1:
-            faults += _blame_station(call + 1, rise, timetable, blamed)
+            faults += _blame_station(call + 1, pace, timetable, blamed)
     return faults
 
 
 @step
-def blame_clashes(train: int, rise: float, timetable: Timetable, blamed: Worklist) -> int:
+def blame_clashes(train: int, pace: Pace, timetable: Timetable, blamed: Worklist) -> int:
     faults = 0
     for call in range(timetable.trains[train].first_call, timetable.trains[train].last_call):
-        faults += faults_at(call, rise, timetable, blamed)
+        faults += faults_at(call, pace, timetable, blamed)
     if faults:
         enlist(train, blamed)
     return faults
 
 
 @kernel
-def faulty_calls(timetable: Timetable) -> Flags:
+def faulty_calls(pace: Pace, timetable: Timetable) -> Flags:
     trains = len(timetable.trains)
     blamed = Worklist(np.zeros(trains, np.int64), np.zeros(trains, np.bool_), np.zeros(1, np.int64))
     faulty = np.zeros(len(timetable.calls), np.bool_)
     for call in range(len(faulty)):
-        faulty[call] = timetable.calls[call].section >= 0 and faults_at(call, 0.0, timetable, blamed) > 0
+        faulty[call] = timetable.calls[call].section >= 0 and faults_at(call, pace, timetable, blamed) > 0
     return faulty

@@ -38,7 +38,7 @@ class Rules(NamedTuple):
     run_slack_min: int
     max_extra_dwell_min: int
     buffer_min: int  # 0 unless buffers have a price
-    several_ranks: int
+    ranks_matter: int  # can a train stand long enough for one of lower rank to overtake it
 
 
 class Timetable(NamedTuple):
@@ -105,7 +105,7 @@ def lay_out(railway: Railway, move_published: bool) -> Timetable:
             settings.run_slack_min,
             settings.max_extra_dwell_min,
             buffer_min,
-            int(len(set(trains["rank"])) > 1),
+            int(_ranks_matter(trains, calls_, settings)),
         ),
         trains=trains,
         calls=calls_,
@@ -153,6 +153,13 @@ def _note_running_times(
             for slack in range(min(settings.run_slack_min, spare) + 1)
         }
         runs[section].update(arrives - leaves + extra for extra in extras if extra <= spare)
+
+
+def _ranks_matter(trains: Records, calls: Records, settings: Settings) -> bool:
+    train = trains[calls["train"]]
+    longest_stay = calls["departure"] - calls["arrival"] + np.minimum(train["spare"], settings.max_extra_dwell_min)
+    to_be_overtaken = max(settings.departure_headway_min, 1) + max(settings.arrival_headway_min, 1)
+    return bool(((longest_stay >= to_be_overtaken) & (train["rank"] < trains["rank"].max())).any())
 
 
 def _grouped(group: Ints, minute: Ints, groups: int) -> tuple[Ints, list[tuple[int, int]]]:

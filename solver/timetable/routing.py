@@ -17,6 +17,8 @@ from railweave.solver.timetable.load import lane_of, least_gaps, missing_buffer
 
 NEVER = np.float32(1e18)
 PASSES, STANDS = 0, 1
+# Rows are worked in whole vectors of this many minutes. What lies beyond a window's width is never read.
+VECTOR = 16
 
 
 class Window(NamedTuple):
@@ -53,8 +55,8 @@ def new_desk(timetable: Timetable) -> Desk:
     return Desk(
         start=np.zeros(width, np.float32),
         finish=np.zeros(width, np.float32),
-        reach=np.zeros((longest, 2, width), np.float32),
-        leave=np.zeros((longest, 2, width), np.float32),
+        reach=np.zeros((longest, 2, 2 * width + VECTOR), np.float32),
+        leave=np.zeros((longest, 2, width + VECTOR), np.float32),
         crowding=np.zeros((longest, width + dwell + 1), np.float32),
         spare_rows=np.zeros((2, width), np.float32),
         company=np.zeros((users * ((width + dwell) // DAY + 2), 4), np.float32),
@@ -248,19 +250,22 @@ def _cross_station(k: int, window: Window, timetable: Timetable, desk: Desk) -> 
 @step
 def _go_forward(window: Window, timetable: Timetable, desk: Desk) -> None:
     train, width = timetable.trains[window.train], window.width
+    padded = (width + VECTOR - 1) // VECTOR * VECTOR
     for late in range(width):
         desk.leave[0, STANDS, late] = desk.start[late]
     for k in range(train.last_call - train.first_call):
         call = train.first_call + k
         here, there = timetable.calls[call], timetable.calls[call + 1]
         for reaching in range(STANDS - there.optional, STANDS + 1):
-            reached = desk.reach[k + 1, reaching, :width]
-            _fill(reached, NEVER)
+            reached = desk.reach[k + 1, reaching]
+            _fill(reached[:padded], NEVER)
             for leaving in range(STANDS - here.optional, STANDS + 1):
                 least = _extra_min(call, leaving, reaching, window.train, timetable)
                 for extra in range(least, min(least + timetable.rules.run_slack_min, train.spare) + 1):
                     enters, run = window.first + here.departure, there.arrival - here.departure + extra
-                    _run_section(call, enters, run, desk.leave[k, leaving], reached[extra:], window, timetable)
+                    _run_section(
+                        call, enters, run, desk.leave[k, leaving], reached[extra : extra + padded], window, timetable
+                    )
         if call + 1 < train.last_call:
             _cross_station(k + 1, window, timetable, desk)
 
