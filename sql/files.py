@@ -122,7 +122,6 @@ def _create(file: Path) -> None:
         attach(db, draft, "draft")
         migrate(db, "draft", 0)
         db.execute("CHECKPOINT draft")
-        _beside(file, "wal").unlink(missing_ok=True)  # the log of a deleted file is not this file's
 
 
 def _inspect(file: Path) -> int:
@@ -236,6 +235,7 @@ def _copy(file: Path, copy: Path) -> int:
 def _replacing(file: Path) -> Iterator[Path]:
     with _scratch(_beside(file, "draft")) as draft:
         yield draft
+        _beside(file, "wal").unlink(missing_ok=True)  # an old log does not belong to the new file
         draft.replace(file)
 
 
