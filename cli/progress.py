@@ -19,7 +19,7 @@ from railweave.pipelines.batch.outcome import Result, Watcher
 from railweave.solver.plan import Progress
 
 _LOG_EVERY_SECONDS = 30
-_STARTING = "Starting Prefect and the solver. The first time, compiling takes about a minute."
+_STARTING = "Starting Prefect and the solver, which compiles for a minute the first time."
 
 
 class ProgressDisplay(Watcher):

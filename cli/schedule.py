@@ -53,9 +53,10 @@ def schedule(
         options = Options(
             tuple(scenario or ()), tuple(method or ()), seconds, iterations, seed, changed_only, start_from, delays
         )
+        machines = Machines(workers, threads, dask)
         when = checked_schedule(cases, db, cron, timezone)
         chosen_methods(options.methods)
-        WarmStarts(db, start_from)
+        WarmStarts(db, start_from)  # what is wrong with the options should show now, not in the night
         vet_database(db)
         for case in cases:
             try:
@@ -65,7 +66,7 @@ def schedule(
 
         def plan(case: Path, server: Server) -> bool:
             try:
-                plan_and_report(read_case(case, warn), options, db, Machines(workers, threads, dask), server)
+                plan_and_report(read_case(case, warn), options, db, machines, server)
             except Exception as error:  # whatever one case does, the others and the schedule go on
                 is_explained = hasattr(error, "exit_status") or isinstance(error, OSError)
                 print_error(f"{case} was not planned.\n{error if is_explained else traceback.format_exc()}")

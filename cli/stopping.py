@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 import typer
 
@@ -35,6 +36,9 @@ def clean_stop(message: str, exit_status: int | None = None) -> Iterator[None]:
 
     before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
+        # On import, polars puts a handler of its own in front, under which Ctrl-C no longer ends a wait.
+        import_module("polars")
+        signal.signal(signal.SIGINT, stop)
         yield
     except BaseException:
         if not statuses:  # else it is the interrupt, in whatever form a library has given it

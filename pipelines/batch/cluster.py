@@ -7,21 +7,18 @@ server, and railweave's own listens on 127.0.0.1.
 import logging
 from uuid import uuid4
 
+import distributed
+from prefect_dask import PrefectDaskClient
+
 from railweave.pipelines.batch.job import Job, Listener, Solved, solve_job
 from railweave.pipelines.batch.options import BatchError
 from railweave.pipelines.batch.workers import Stopped
 from railweave.solver.plan import Progress
 from railweave.sql.batches import solver_version
 
-try:
-    import distributed
-    from prefect_dask import PrefectDaskClient
-except ImportError:
-    raise BatchError("--dask needs an optional extra. Install it with: pip install 'railweave[dask]'") from None
-
 _CONNECT_SECONDS = 10
 _WORKERLESS_SECONDS = 300
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 2
 _TOPIC = "railweave"
 
 

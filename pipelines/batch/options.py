@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 from railweave.pipelines.ingest.problems import quoted, suggestion
 from railweave.solver import METHODS
@@ -44,6 +45,10 @@ class Machines:
     workers: int | None = None
     threads: int | None = None
     dask: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.dask and not find_spec("prefect_dask"):
+            raise BatchError("--dask needs an optional extra. Install it with: pip install 'railweave[dask]'")
 
     def share_out(self, cores: int, most_at_once: int) -> tuple[int, int]:
         """Workers and threads on this machine. Runs that fight for a core would each get less than their seconds."""
