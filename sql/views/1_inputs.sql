@@ -1,4 +1,5 @@
 -- The files in views/ are run again, in order, after every migration. To change a view, add a migration too.
+-- Views keep to what DuckDB 1.4 can read back: CASE, for one, and not if().
 
 -- A setting as it is written in scenarios.toml, where the day's hours are times.
 CREATE OR REPLACE MACRO _store.setting_text(setting, value) AS

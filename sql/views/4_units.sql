@@ -14,9 +14,9 @@ WITH days AS (
         arg_max(to_station, seq) AS to_station,
         count(train) AS trains,
         round(sum(km), 6) AS km,
-        round(sum(if(kind = 'empty run', km, 0)), 6) AS empty_km,
-        sum(if(kind IN ('train', 'empty run'), end_min - start_min, 0))::INTEGER AS running_min,
-        sum(if(kind = 'maintenance', end_min - start_min, 0))::INTEGER AS maintenance_min,
+        round(sum(CASE WHEN kind = 'empty run' THEN km ELSE 0 END), 6) AS empty_km,
+        sum(CASE WHEN kind IN ('train', 'empty run') THEN end_min - start_min ELSE 0 END)::INTEGER AS running_min,
+        sum(CASE WHEN kind = 'maintenance' THEN end_min - start_min ELSE 0 END)::INTEGER AS maintenance_min,
         max(km_since_maintenance) AS km_since_maintenance,
         max(hours_since_maintenance) AS hours_since_maintenance
     FROM _store.legs
@@ -25,8 +25,8 @@ WITH days AS (
 SELECT
     days.* EXCLUDE (day_cut_min),
     greatest(0, 1440 - running_min - maintenance_min) AS idle_min,
-    if((settings ->> 'maintenance')::BOOLEAN, (settings ->> 'maintenance_km')::DOUBLE, NULL) AS km_limit,
-    if((settings ->> 'maintenance')::BOOLEAN, (settings ->> 'maintenance_hours')::DOUBLE, NULL) AS hours_limit,
+    CASE WHEN (settings ->> 'maintenance')::BOOLEAN THEN (settings ->> 'maintenance_km')::DOUBLE END AS km_limit,
+    CASE WHEN (settings ->> 'maintenance')::BOOLEAN THEN (settings ->> 'maintenance_hours')::DOUBLE END AS hours_limit,
     day_cut_min
 FROM days
 JOIN _store.runs USING (run_id);
