@@ -65,6 +65,8 @@ def _published(model: CpModel, train: Train) -> Times:
     shift = new_minute(model, train.earliest_min - published, train.latest_min - published)
     shifted_by = {minutes: model.new_bool_var("") for minutes in range(shift.first, shift.last + 1)}
     model.add_exactly_one(shifted_by.values())
+    for minutes, chosen in shifted_by.items():  # the timetable as published keeps the rules
+        model.add_hint(chosen, minutes == 0)
     model.add(shift.at == sum(minutes * chosen for minutes, chosen in shifted_by.items()))
     arrives, leaves = ([shift.plus(times[end]) for times in train.published_min] for end in (0, 1))
     return Times(train, arrives, leaves, shift, shifted_by)
