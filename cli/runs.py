@@ -22,7 +22,7 @@ def runs(
     case: Annotated[str | None, typer.Option(metavar="NAME", help="Only this case.")] = None,
     scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Only this scenario.")] = None,
     batch: Annotated[str | None, typer.Option(metavar="BATCH_ID", help="Only this batch.")] = None,
-    limit: Annotated[int | None, typer.Option(min=1, help="Only the latest so many.")] = None,
+    limit: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the latest so many.")] = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """List the stored runs, the latest last, and why some have no plan.

@@ -28,17 +28,22 @@ class Format(StrEnum):
 
 def sql(
     query: Annotated[
-        str | None, typer.Argument(metavar="[QUERY]", help="SQL, a saved query's name, or - for standard input.")
+        str | None, typer.Argument(metavar="QUERY", help="SQL, a saved query's name, or - for standard input.")
     ] = None,
     parameters: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="The query's parameters.")
+        list[str] | None, typer.Argument(metavar="NAME=VALUE", help="The query's parameters.")
     ] = None,
     output_format: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.table,
     limit: Annotated[
         int | None,
-        typer.Option(min=1, max=10**9, help=f"Most rows.  [default: {_TABLE_ROWS:,} in a table, else {_FILE_ROWS:,}]"),
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=10**9,
+            help=f"Most rows.  [default: {_TABLE_ROWS:,} in a table, else {_FILE_ROWS:,}]",
+        ),
     ] = None,
-    seconds: Annotated[int, typer.Option(min=1, max=86_400, help="Stop the query after this long.")] = 30,
+    seconds: Annotated[int, typer.Option(metavar="N", min=1, max=86_400, help="Stop the query after this long.")] = 30,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Query the stored runs, read-only. Without QUERY, list the views and saved queries.
