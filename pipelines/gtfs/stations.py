@@ -166,9 +166,7 @@ def _same_place(places: Iterable[_Place]) -> Iterator[tuple[_Place, _Place]]:
 
 def _stem(name: str) -> str:
     """Without an ending that may tell a platform, but may as well tell another station: Terminal 2."""
-    return re.sub(
-        r"(?i)[\s,-]+(?:\d{1,2}[a-z]?|[a-z]|north|south|east|west|up|down|\([^()]*\))$", "", name[: limits.NAME_LENGTH]
-    )
+    return re.sub(r"(?i)[\s,-]+(?:\d{1,2}[a-z]?|[a-z]|north|south|east|west|up|down)$", "", name[: limits.NAME_LENGTH])
 
 
 def _near_pairs(places: Sequence[_Place]) -> Iterator[tuple[_Place, _Place]]:
