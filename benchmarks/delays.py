@@ -1,7 +1,7 @@
 """What a saved EMU costs in punctuality: sequential, coordinated and robust plans under the same disturbances.
 
 python -m benchmarks.delays
-python -m benchmarks.delays MY_CASE --scenario shift-15 --seconds 30 --buffer-min 8 --buffer-cost 2
+python -m benchmarks.delays MY_CASE --scenario shift-15 --iterations 3000 --buffer-min 8 --buffer-cost 2
 """
 
 import argparse
@@ -19,6 +19,7 @@ from railweave.solver.delays.results import Estimate, Simulation
 from railweave.sql import check_plan
 
 _TARGET_DAYS, _TARGET_SECONDS = 10_000, 5
+_THREADS = 2  # of the searches, so that the table is the same on every machine
 _DEAR_UNIT = 1e6  # so that no buffer is worth a unit
 _HEADER = (
     "Plan",
@@ -47,7 +48,7 @@ def main() -> None:
         parser.exit(2, f"{error}\n")
 
     simulations = {name: simulate(scenario, plan, days=options.days, seed=options.seed) for name, plan in plans.items()}
-    print(f"{case.name}, {scenario.name}: {options.days:,} days, {options.seconds:g} s of search for each plan\n")
+    print(f"{case.name}, {scenario.name}: {options.days:,} days, {options.iterations:,} iterations for each plan\n")
     print_table(_HEADER, (_row(name, plans[name], simulations[name]) for name in plans))
     plain = simulations["coordinated"]
     *_, knock_on = change(plain, simulations["robust"])
@@ -66,9 +67,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(), help="default: the bundled example")
     parser.add_argument("--scenario", help="default: the case's first")
-    parser.add_argument("--seconds", type=float, default=20, help="of search for each of the three plans")
-    parser.add_argument("--buffer-min", type=int, default=10, help="of the robust plan")
-    parser.add_argument("--buffer-cost", type=float, default=1, help="of the robust plan")
+    parser.add_argument("--iterations", type=int, default=1000, help="of search for each of the three plans")
+    parser.add_argument("--buffer-min", type=int, default=7, help="of the robust plan")
+    parser.add_argument("--buffer-cost", type=float, default=3, help="of the robust plan")
     parser.add_argument("--days", type=int, default=_TARGET_DAYS, help="to simulate")
     parser.add_argument("--seed", type=int, default=0, help="of the searches and the disturbances")
     return parser
@@ -78,7 +79,7 @@ def _plans(scenario: Scenario, options: argparse.Namespace) -> dict[str, Plan]:
     """The robust plan starts from the coordinated one, with as many units. No search sees a simulated day."""
 
     def checked(asked: Scenario, method: str, **plans: Plan) -> Plan:
-        plan = solve(asked, method, seconds=options.seconds, seed=options.seed, **plans)
+        plan = solve(asked, method, iterations=options.iterations, seed=options.seed, threads=_THREADS, **plans)
         if faults := check_plan(asked, plan):
             raise SystemExit("\n".join(faults))
         return plan

@@ -32,7 +32,7 @@ def trace_incident(scenario: Scenario, plan: Plan, train: str, minutes: float, s
     stations = plan.trains[number].stations
     call = 0 if station is None else stations[:-1].index(station)
     events, _ = events_of(Railway(scenario), plan)
-    [start] = np.flatnonzero((events.train == number) & (events.call == call) & ~events.is_arrival)
+    [start] = np.flatnonzero((events.train == number) & (events.call == call) & ~events.is_arrival).tolist()
     start_min = int(events.minute[start])
 
     by_train: dict[tuple[int, int], list[_Late]] = {}
