@@ -17,6 +17,10 @@ from railweave.solver.trains import scaled_count
 _METHODS = {
     "coordinated": "railweave.solver.search.planning:coordinated",
     "sequential": "railweave.solver.search.planning:sequential",
+    "paper-initial": "railweave.solver.paper.methods:initial",
+    "paper-md-as": "railweave.solver.paper.methods:md_as",
+    "paper-as": "railweave.solver.paper.methods:plain_as",
+    "paper-ordinary": "railweave.solver.paper.methods:ordinary",
 }
 METHODS = tuple(_METHODS)
 

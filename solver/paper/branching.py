@@ -1,0 +1,229 @@
+"""Branch and bound on where to maintain (Steps 3.2 to 3.8).
+
+A stint is a unit's trains from one depot visit to the next. A node of the tree has some stints fixed, and the shortest
+circuit through the other trains as its bound. Its branches end one more stint, before the first limit that it breaks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.draws import Dice, chance, one_of
+from railweave.solver.kernel import Ints, Records, kernel, small_step, step
+from railweave.solver.paper.circuit import join, note_patience, shorten, swap_successors
+from railweave.solver.paper.connections import LINK, NONE, Connections, copy_links, line_up, price, wait_min
+
+FEWEST_BRANCHES, MOST_BRANCHES = 4, 6
+# How far back from its deepest node the search can go.
+_LEVELS = 64
+# The nodes of a tree, for each stint that it has to fix.
+_NODES_PER_STINT = 3
+
+# The stint follows the circuit up to `last`, takes the train `via` if there is one, and ends in a visit.
+BRANCH = np.dtype([("rank", np.float64), ("last", np.int32), ("via", np.int32)], align=True)
+LEVEL = np.dtype([(name, np.int32) for name in ("head", "branches", "taken")], align=True)
+
+
+class Tree(NamedTuple):
+    links: Records
+    saved: Records  # by level and train
+    branches: Records  # by level, the most promising first
+    levels: Records
+    reopened: Ints  # by stint
+    dice: Dice
+
+
+def new_tree(trains: int, dice: Dice) -> Tree:
+    saved, branches = np.zeros((_LEVELS, trains), LINK), np.zeros((_LEVELS, MOST_BRANCHES), BRANCH)
+    return Tree(np.zeros(trains, LINK), saved, branches, np.zeros(_LEVELS, LEVEL), np.zeros(trains, np.int64), dice)
+
+
+@small_step
+def _offer(rank: float, last: int, via: int, count: int, branches: Records) -> int:
+    """Keep the branch if it is among the best. Returns how many are kept."""
+    place = count
+    while place and branches[place - 1].rank > rank:
+        if place < len(branches):
+            branches[place] = branches[place - 1]
+        place -= 1
+    if place < len(branches):
+        branches[place].rank, branches[place].last, branches[place].via = rank, last, via
+    return min(count + 1, len(branches))
+
+
+@small_step
+def _takes_visit(yard: int, yards: Records, depots: Records) -> bool:
+    return yards[yard].depot != NONE and depots[yards[yard].depot].visits < depots[yards[yard].depot].capacity
+
+
+@step
+def _list_branches(head: int, branches: Records, links: Records, network: Connections, dice: Dice) -> int:
+    """The places to maintain the unit of `head`: first those that take no unit more, and of those the latest."""
+    terms, trips, yards = network.terms, network.trips, network.yards
+    note_patience(links, network)
+    last, km, busy_min, count = head, 0.0, 0, 0
+    while True:
+        trip, yard = trips[last], yards[trips[last].destination]
+        km, busy_min = km + trip.km, busy_min + trip.arrival - trip.departure
+        broken = km > terms.km or busy_min > terms.minutes
+        if count and (broken or not links[last].free):
+            return count if broken else _offer(0.0, last, NONE, 0, branches)
+        if not links[last].free or _takes_visit(trip.destination, yards, network.depots):
+            rank = (trip.patience < terms.visit_min) - km / terms.km * (0.8 + 0.1 * chance(dice))
+            count = _offer(rank, last, NONE, count, branches)
+            if not links[last].free:
+                return count
+        for other in network.arrivals[yard.first : yard.end]:
+            via = links[other].next
+            if other == last or not (links[other].free and links[via].free) or km + trips[via].km > terms.km:
+                continue
+            wait = wait_min(last, via, yard.turnaround, trips)
+            in_time = busy_min + wait + trips[via].arrival - trips[via].departure <= terms.minutes
+            passed = head
+            while passed != last and passed != via:
+                passed = links[passed].next
+            if in_time and passed != via and _takes_visit(trips[via].destination, yards, network.depots):
+                units = int(wait > trip.patience) + int(trips[via].patience < terms.visit_min)
+                rank = units - (km + trips[via].km) / terms.km * (0.7 + 0.2 * chance(dice))
+                count = _offer(rank, last, via, count, branches)
+        busy_min += wait_min(last, links[last].next, yard.turnaround, trips)
+        last = links[last].next
+
+
+@step
+def _take_branch(head: int, last: int, via: int, links: Records, network: Connections) -> bool:
+    """Fix the stint and its visit, and make the rest a shortest circuit again. False if it falls apart."""
+    trips, visit_min = network.trips, network.terms.visit_min
+    while head != last:
+        links[head].free = 0
+        head = links[head].next
+    if not links[last].free:
+        return True
+    turned_at = trips[last].destination
+    if via != NONE:
+        for other in network.arrivals[network.yards[turned_at].first : network.yards[turned_at].end]:
+            if links[other].next == via:
+                swap_successors(last, other, links)
+                break
+        links[last].free, last = 0, via
+    yard, giver = network.yards[trips[last].destination], last
+    if wait_min(last, links[last].next, yard.turnaround, trips) < visit_min:
+        for other in network.arrivals[yard.first : yard.end]:
+            if links[other].free and links[links[other].next].free:
+                wait = wait_min(last, links[other].next, visit_min, trips)
+                giver = other if wait < wait_min(last, links[giver].next, visit_min, trips) else giver
+        swap_successors(last, giver, links)
+    links[last].free, links[last].visit = 0, 1
+    if via == NONE and giver == last:
+        return True
+    shorten(turned_at, links, network)
+    shorten(trips[last].destination, links, network)
+    return join(last, links, network)
+
+
+@step
+def _reopen(focus: int, share: float, tree: Tree, network: Connections) -> int:
+    """Free the stint of `focus`, those beside it, and about this share of its circuit. Returns how many."""
+    links, stint_of, reopened = tree.links, network.marks, tree.reopened
+    opening = focus
+    for _ in range(len(links) if share < 1 else one_of(len(links), tree.dice)):
+        opening = links[opening].next
+    while network.terms.maintenance and not links[opening].visit:
+        opening = links[opening].next
+    train, stints = opening, 0
+    while True:
+        train = links[train].next
+        stint_of[train], reopened[stints] = stints, share >= 1 or not network.terms.maintenance
+        stints += links[train].visit or train == opening
+        if train == opening:
+            break
+    for window in range(1 + int(share * stints / 3)):
+        middle = one_of(stints, tree.dice) if window else stint_of[focus]
+        for stint in range(middle - 1, middle + 2):
+            reopened[stint % stints] = 1
+    while True:
+        train = links[train].next
+        both = reopened[stint_of[train]] and reopened[stint_of[links[train].next]]
+        if both and not (train == opening and network.terms.maintenance):
+            links[train].free, links[train].visit = 1, 0
+        if train == opening:
+            break
+    count = 0
+    for stint in range(stints):
+        count += reopened[stint]
+    return count
+
+
+@step
+def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree, network: Connections) -> int:
+    """Reopen a share of `best` and search depth first, `width` branches a node. Returns the nodes visited.
+
+    A circuit that is no dearer replaces `best`.
+    """
+    links, cutoff = tree.links, price(best, network).cost + 1e-6
+    copy_links(best, links)
+    most_nodes = _NODES_PER_STINT * _reopen(focus, share, tree, network)
+    for yard in range(len(network.yards)):
+        shorten(yard, links, network)
+    whole = join(focus, links, network)
+    nodes = depth = lowest = 0
+    while True:
+        nodes += 1
+        bound = price(links, network)
+        if whole and bound.cost < cutoff and bound.head == NONE:
+            for link in links:
+                link.free = 0
+            bound = price(links, network)
+            if bound.cost < cutoff:
+                cutoff = bound.cost - 1e-6
+                copy_links(links, best)
+        elif whole and bound.cost < cutoff:
+            level, branches = tree.levels[depth % _LEVELS], tree.branches[depth % _LEVELS]
+            level.head, level.taken = bound.head, 0
+            level.branches = _list_branches(bound.head, branches[:width], links, network, tree.dice)
+            copy_links(links, tree.saved[depth % _LEVELS])
+            depth += 1
+            lowest = max(lowest, depth - _LEVELS)
+        while (
+            depth > lowest and tree.levels[(depth - 1) % _LEVELS].taken == tree.levels[(depth - 1) % _LEVELS].branches
+        ):
+            depth -= 1
+        if depth == lowest or nodes > most_nodes:
+            return nodes
+        top = (depth - 1) % _LEVELS
+        level, branch = tree.levels[top], tree.branches[top, tree.levels[top].taken]
+        level.taken += 1
+        copy_links(tree.saved[top], links)
+        whole = _take_branch(level.head, branch.last, branch.via, links, network)
+
+
+@step
+def search_anywhere(width: int, best: Records, tree: Tree, network: Connections) -> int:
+    """One tree of any size: around a broken limit if there is one."""
+    overdue = price(best, network).overdue
+    focus = one_of(len(best), tree.dice) if overdue == NONE or chance(tree.dice) < 0.2 else overdue
+    return search_tree(focus, 1.05 * chance(tree.dice) ** 2, width, best, tree, network)
+
+
+@kernel
+def branch_and_bound(trees: int, nodes: int, widths: Ints, best: Records, tree: Tree, network: Connections) -> int:
+    """Search so many more nodes, the trees taking the `widths` in turn. `trees` counts on from call to call.
+
+    The first trees begin from the shortest circuit through all trains.
+    """
+    line_up(network)
+    while nodes > 0:
+        width = widths[trees % len(widths)]
+        if trees < MOST_BRANCHES:
+            nodes -= search_tree(one_of(len(best), tree.dice), 1.0, width, best, tree, network)
+        else:
+            nodes -= search_anywhere(width, best, tree, network)
+        trees += 1
+    return trees
+
+
+@kernel
+def price_of(links: Records, network: Connections) -> tuple[float, int, int]:
+    """The circuit's cost and units, and a train whose unit is overdue."""
+    found = price(links, network)
+    return found.cost, found.units, found.overdue

@@ -1,0 +1,160 @@
+"""DCM1-T: the shortest single circuit through all trains, maintenance aside.
+
+A yard's connections are shortest when at some moment of the day no unit waits there. Two units that wait in a yard at
+the same moment can swap their next trains for nothing, which joins their circuits. Any other join costs a unit.
+"""
+
+from itertools import combinations
+from math import comb
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from railweave.solver.clock import DAY
+from railweave.solver.kernel import Ints, Records, kernel, small_step, step
+from railweave.solver.paper.connections import NONE, Connections, line_up, wait_min
+
+# The most sets of yards that are tried for the joins that cost a unit.
+_MOST_SETS = 2000
+
+
+@small_step
+def _missed(train: int, successor: int, size: int, trips: Records) -> int:
+    """The departures that the train's unit lets go before the successor, in a yard that has `size` a day."""
+    missed = trips[successor].place - trips[train].catches
+    return missed + size if missed < 0 else missed
+
+
+@small_step
+def swap_successors(one: int, other: int, links: Records) -> None:
+    links[one].next, links[other].next = links[other].next, links[one].next
+
+
+@step
+def count_stock(number: int, links: Records, network: Connections) -> int:
+    """Count the free links' units that wait in this yard. Returns how many of them it never needs."""
+    yard, trips, stock = network.yards[number], network.trips, network.stock
+    for k in range(yard.first, yard.end):
+        stock[k] = 0
+    waiting = 0
+    for train in network.arrivals[yard.first : yard.end]:
+        if links[train].free:
+            comes, goes = trips[train].catches, trips[links[train].next].place
+            stock[comes] += 1
+            stock[goes] -= 1
+            waiting += goes < comes
+    idle = len(links)
+    for k in range(yard.first, yard.end):
+        stock[k] = waiting = waiting + stock[k]
+        idle = min(idle, waiting)
+    return idle
+
+
+@step
+def note_patience(links: Records, network: Connections) -> None:
+    """A unit can wait until the first departure that leaves its yard empty."""
+    trips, stock = network.trips, network.stock
+    for number in range(len(network.yards)):
+        yard = network.yards[number]
+        idle = count_stock(number, links, network)
+        empties = yard.first
+        while stock[empties] > idle:
+            empties += 1
+        for k in range(yard.end - 1, yard.first - 1, -1):
+            stock[k] = empties = k if stock[k] == idle else empties
+        for train in network.arrivals[yard.first : yard.end]:
+            if links[train].free:
+                last = network.departures[stock[trips[train].catches]]
+                trips[train].patience = DAY if idle else wait_min(train, last, yard.turnaround, trips)
+
+
+@step
+def shorten(number: int, links: Records, network: Connections) -> None:
+    """Take the idle units out of a yard, changing few links: one unit waits ever longer, until it has waited a day."""
+    yard, trips = network.yards[number], network.trips
+    arrivals, size = network.arrivals[yard.first : yard.end], yard.end - yard.first
+    for _ in range(count_stock(number, links, network)):
+        waiter, missed = NONE, NONE
+        for train in arrivals:
+            if links[train].free and _missed(train, links[train].next, size, trips) > missed:
+                waiter, missed = train, _missed(train, links[train].next, size, trips)
+        while missed < size:
+            relief, gain = NONE, 0
+            for train in arrivals:
+                if links[train].free:
+                    later = _missed(train, links[train].next, size, trips)
+                    later -= _missed(train, links[waiter].next, size, trips)
+                    relief, gain = (train, later) if later > gain else (relief, gain)
+            swap_successors(waiter, relief, links)
+            missed += gain
+
+
+@small_step
+def _mark_circuit(train: int, links: Records, marks: Ints) -> None:
+    while not marks[train]:
+        marks[train] = 1
+        train = links[train].next
+
+
+@step
+def join(member: int, links: Records, network: Connections) -> bool:
+    """Join every circuit with a free link to that of `member`. False if the free links cannot do that."""
+    trips, marks = network.trips, network.marks
+    for train in range(len(marks)):
+        marks[train] = 0
+    _mark_circuit(member, links, marks)
+    at_any_price = False
+    while True:
+        apart = joined = False
+        for train in range(len(links)):
+            if marks[train] or not links[train].free:
+                continue
+            apart, yard = True, network.yards[trips[train].destination]
+            size, own = yard.end - yard.first, links[train].next
+            for other in network.arrivals[yard.first : yard.end]:
+                if marks[other] and links[other].free:
+                    before = _missed(train, own, size, trips) + _missed(other, links[other].next, size, trips)
+                    after = _missed(other, own, size, trips) + _missed(train, links[other].next, size, trips)
+                    if after <= before or at_any_price:
+                        _mark_circuit(train, links, marks)
+                        swap_successors(train, other, links)
+                        joined, at_any_price = True, False
+                        break
+        if not apart or at_any_price:
+            return not apart
+        at_any_price = not joined
+
+
+@kernel
+def _shorten_all(links: Records, network: Connections) -> None:
+    line_up(network)
+    for number in range(len(network.yards)):
+        shorten(number, links, network)
+        count_stock(number, links, network)
+
+
+def shortest_circuit_min(links: Records, network: Connections) -> int:
+    """The connection time of one circuit per pool, from any free `links`. Exact, or else a lower bound.
+
+    Trains and waiting units form a graph on the departures, and one circuit runs through all of a connected part of it
+    (Euler). A unit more in a yard connects all the parts that meet there, so the fewest such yards are sought.
+    """
+    _shorten_all(links, network)
+    trips, yards = network.trips, network.yards
+    turnaround = yards["turnaround"][trips["destination"]]
+    waits = turnaround + (trips["departure"][links["next"]] - trips["arrival"] - turnaround) % DAY
+    places, yard_of = np.arange(len(trips)), trips["origin"][network.departures]
+    following = np.where(places + 1 < yards["end"][yard_of], places + 1, yards["first"][yard_of])
+
+    def parts(added: Ints | tuple[int, ...]) -> tuple[int, Ints]:
+        waiting = (network.stock > 0) | np.isin(yard_of, added)
+        arcs = np.r_[trips["place"], places[waiting]], np.r_[trips["catches"], following[waiting]]
+        return connected_components(coo_array((np.ones(len(arcs[0])), arcs), shape=2 * [len(trips)]), directed=False)
+
+    pools, part_of = parts(yard_of)[0], parts(())[1]
+    shared = [k for k, yard in enumerate(yards) if len(set(part_of[yard["first"] : yard["end"]])) > 1]
+    more = 0
+    while comb(len(shared), more) <= _MOST_SETS and all(parts(s)[0] > pools for s in combinations(shared, more)):
+        more += 1
+    return int(waits.sum()) + more * DAY

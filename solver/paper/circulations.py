@@ -1,0 +1,107 @@
+"""The paper's four circulation methods, for any given timetable. Each pool gets one rotation, with no empty run."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from railweave.solver.clock import DAY
+from railweave.solver.draws import new_dice
+from railweave.solver.kernel import Records
+from railweave.solver.paper.branching import FEWEST_BRANCHES, MOST_BRANCHES, branch_and_bound, new_tree, price_of
+from railweave.solver.paper.circuit import shortest_circuit_min
+from railweave.solver.paper.connections import LINK, NONE, Connections, connections_of
+from railweave.solver.paper.tight import connect_tightly
+from railweave.solver.plan import Connection, NoPlanError, TimedTrain
+from railweave.solver.pools import pools_of, surplus
+from railweave.solver.railway import Railway
+
+VARIED_BRANCHES = tuple(range(FEWEST_BRANCHES, MOST_BRANCHES + 1))
+
+
+def dcm1t_min(railway: Railway, trains: Sequence[TimedTrain]) -> int:
+    """DCM1-T: no circulation with one rotation per fleet has a shorter connection time."""
+    if railway.settings.empty_runs:
+        raise NoPlanError("unsupported", "DCM1-T knows no empty runs, so it is no bound where empty_runs is true.")
+    network = _network(railway, trains)
+    yards, links = network.yards, np.zeros(len(trains), LINK)
+    at_depot = yards["depot"] != NONE  # where a visit may be shorter than the turnaround
+    yards["turnaround"][at_depot] = np.minimum(yards["turnaround"][at_depot], railway.settings.maintenance_min)
+    links["next"][network.arrivals], links["free"] = network.departures, 1
+    return shortest_circuit_min(links, network)
+
+
+def tight_connection(railway: Railway, trains: Sequence[TimedTrain]) -> list[Connection]:
+    """The paper's initial feasible circulation (IFC): from the first train that leads to a valid one."""
+    network, links = _network(railway, trains), np.zeros(len(trains), LINK)
+    for offset in range(len(trains)):
+        connect_tightly(offset, links, network)
+        if price_of(links, network)[2] == NONE:
+            break
+    return valid_connections(railway, trains, links, network)
+
+
+def branched(
+    railway: Railway, trains: Sequence[TimedTrain], branches: Sequence[int], nodes: int, seed: int
+) -> list[Connection]:
+    """B&B with one number of `branches`, or M-B&B with VARIED_BRANCHES."""
+    network, links = _network(railway, trains), np.zeros(len(trains), LINK)
+    connect_tightly(0, links, network)
+    tree = new_tree(len(trains), new_dice(np.random.default_rng(seed)))
+    branch_and_bound(0, nodes, np.array(branches), links, tree, network)
+    return valid_connections(railway, trains, links, network)
+
+
+def refuse_empty_runs(railway: Railway, units_bound: int = 0) -> None:
+    """Raise NoPlanError if the scenario has no circulation without them."""
+    settings, loaded_only = railway.settings, copy(railway)
+    loaded_only.settings = replace(settings, empty_runs=False)
+    pools = pools_of(loaded_only)
+    reasons = [
+        f"{abs(more)} more trains of fleet {pool.fleet} {'reach' if more > 0 else 'leave'} {station} than "
+        + ("leave it" if more > 0 else "reach it")
+        for pool in pools
+        for station, more in surplus(pool).items()
+        if more
+    ]
+    reasons += [
+        f"the units that turn at {pool.terminals[0]} turn at no depot"
+        for pool in pools
+        if settings.maintenance and not pool.depots
+    ]
+    if settings.single_rotation and len(pools) > len({pool.fleet for pool in pools}):
+        reasons.append("no train joins all the terminals of a fleet into one rotation")
+    if reasons:
+        message = f"The paper's methods never run a unit empty, and {reasons[0]}. Use coordinated or sequential."
+        raise NoPlanError("unsupported", message, units_bound)
+
+
+def valid_connections(
+    railway: Railway, trains: Sequence[TimedTrain], links: Records, network: Connections, units_bound: int = 0
+) -> list[Connection]:
+    """Raises NoPlanError if the circuit breaks a limit."""
+    if (overdue := price_of(links, network)[2]) != NONE:
+        raise NoPlanError(
+            "timed_out",
+            f"No valid circulation was found in time: the unit of {trains[overdue].name} still breaks maintenance_km, "
+            "maintenance_hours or depot_visits. Allow more time, or use coordinated or sequential.",
+            units_bound,
+        )
+    connections = []
+    for train, (successor, visit) in zip(trains, links[["next", "visit"]].tolist(), strict=True):
+        station = train.stations[-1]
+        depot = station if visit else None
+        least_min = railway.least_connection_min(station, station, depot)
+        minutes = least_min + (trains[successor].departure_min[0] - train.arrival_min[-1] - least_min) % DAY
+        connections.append(Connection(train.name, trains[successor].name, minutes, depot))
+    return connections
+
+
+def _network(railway: Railway, trains: Sequence[TimedTrain]) -> Connections:
+    """`trains` are in the railway's order, as in every plan."""
+    refuse_empty_runs(railway)
+    network = connections_of(railway)
+    network.trips["departure"] = [train.departure_min[0] for train in trains]
+    network.trips["arrival"] = [train.arrival_min[-1] for train in trains]
+    return network

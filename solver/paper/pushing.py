@@ -1,0 +1,190 @@
+"""Step 2: trains are pushed along their route in order of rank, each waiting where an earlier one is in its way."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.clock import DAY
+from railweave.solver.draws import Dice, one_of
+from railweave.solver.kernel import Flags, Ints, Records, kernel, small_step, step
+from railweave.solver.railway import Railway
+from railweave.solver.timetable.clashes import outranked, overtakes, too_close
+from railweave.solver.timetable.layout import Timetable
+from railweave.solver.timetable.load import lane_of, load_train
+
+# A prime above the minutes of any hours, so that its multiples visit each of them once.
+_STRIDE = 7919
+_NO_RANK = -(2**31)
+
+# Where the search stands at one call. `late` counts from the quickest run, on arrival; `tried` counts the ways on.
+HALT = np.dtype([(name, np.int32) for name in ("late", "stands", "wait", "tried")], align=True)
+
+
+class Desk(NamedTuple):
+    hours: Ints  # by train: the first and last minute that its departure is drawn from
+    placed: Flags
+    waiting: Ints  # a ring of the trains that are off the timetable
+    counts: Ints  # the trains ever put in `waiting`, those ever taken from it, and the searches made
+    halts: Records
+    searched: Ints  # by call of the train, minutes late on leaving and whether it stood: the last search that was there
+    dice: Dice
+
+
+def new_desk(railway: Railway, timetable: Timetable, managed: bool, dice: Dice) -> Desk:
+    """All trains wait, the highest rank first. With `managed`, each keeps to a slot even if the scenario has none."""
+    trains = timetable.trains
+    hours = np.column_stack([trains["earliest"], trains["latest"]]).astype(np.int64)
+    rows = defaultdict(list)
+    for number, train in enumerate(railway.trains if managed and not railway.settings.slots else ()):
+        rows[train.route, train.train_class.name, train.direction, train.earliest_min, train.latest_min].append(number)
+    for (*_, first, last), numbers in rows.items():
+        ends = first + np.arange(len(numbers) + 1) * (last - first) // len(numbers)
+        hours[numbers] = np.column_stack([ends[:-1], ends[1:]])
+    calls = int((trains["last_call"] - trains["first_call"]).max()) + 1
+    length = timetable.calls["arrival"][trains["last_call"]]
+    order = np.lexsort((np.random.default_rng(dice).random(len(trains)), -length, trains["rank"]))
+    searched = np.zeros((calls, min(int(trains["spare"].max()), DAY) + 1, 2), np.int64)
+    counts = np.array([len(trains), 0, 0])
+    return Desk(hours, np.zeros(len(trains), np.bool_), order, counts, np.zeros(calls, HALT), searched, dice)
+
+
+@step
+def lift(train: int, timetable: Timetable, desk: Desk) -> None:
+    load_train(train, -1, timetable)
+    desk.placed[train] = False
+    desk.waiting[desk.counts[0] % len(desk.waiting)] = train
+    desk.counts[0] += 1
+
+
+@small_step
+def next_waiting(desk: Desk) -> int:
+    desk.counts[1] += 1
+    return desk.waiting[(desk.counts[1] - 1) % len(desk.waiting)]
+
+
+@step
+def _rival_in_station(call: int, timetable: Timetable, desk: Desk) -> int:
+    """A placed train that takes the call's track (T6) or would overtake against the ranks (T5); else -1."""
+    came_on, train = timetable.calls[call - 1].section, timetable.calls[call].train
+    section, fullest = timetable.sections[came_on], timetable.arrival[call]
+    for minute in range(timetable.arrival[call] + 1, timetable.departure[call] + 1):
+        if timetable.present[came_on, minute % DAY] > timetable.present[came_on, fullest % DAY]:
+            fullest = minute
+    present = timetable.present[came_on, fullest % DAY]
+    for user in timetable.users[section.first_user : section.end_user if present else section.first_user]:
+        other, rival = user + 1, timetable.calls[user].train
+        since = (fullest - timetable.arrival[other]) % DAY
+        if desk.placed[rival] and timetable.calls[other].section >= 0:
+            if present >= section.tracks and since <= timetable.departure[other] - timetable.arrival[other]:
+                return rival
+            order = overtakes(call, other, timetable)
+            if order and (outranked(train, rival, timetable) if order > 0 else outranked(rival, train, timetable)):
+                return rival
+    return -1
+
+
+@step
+def push(train: int, leaves: int, spare: int, timetable: Timetable, desk: Desk) -> bool:
+    """Place the train on the path from this departure that leaves each station soonest, at most `spare` minutes late.
+
+    It waits while it would enter a section too close to another train, leave it too close, or be passed on it: the
+    three conditions of Step 2.4, which `clashes` holds together. Where it cannot wait, it waits a station earlier.
+    """
+    row, calls, halts, rules = timetable.trains[train], timetable.calls, desk.halts, timetable.rules
+    spare = min(spare, row.last_arrival - leaves - calls[row.last_call].arrival, DAY)
+    desk.counts[2] += 1
+    ways_on, k = 2 * (rules.run_slack_min + 1), 0
+    halts[0].late = halts[0].stands = halts[0].wait = halts[0].tried = 0
+    timetable.arrival[row.first_call] = leaves
+    while 0 <= k < row.last_call - row.first_call:
+        call, halt = row.first_call + k, halts[k]
+        if halt.tried == ways_on:
+            halt.wait, halt.tried = halt.wait + 1, 0
+        late = halt.late + halt.wait
+        may_wait = k > 0 and (halt.stands or calls[call].departure > calls[call].arrival)
+        if late > spare or halt.wait > rules.max_extra_dwell_min * may_wait:
+            k -= 1
+            continue
+        enters = timetable.departure[call] = leaves + calls[call].departure + late
+        if halt.tried == 0:
+            if desk.searched[k, late, halt.stands] == desk.counts[2] or (
+                k > 0 and _rival_in_station(call, timetable, desk) >= 0
+            ):
+                halt.tried = ways_on
+                continue
+            desk.searched[k, late, halt.stands] = desk.counts[2]
+        stands, slack = divmod(halt.tried, rules.run_slack_min + 1)
+        halt.tried += 1
+        late += halt.stands * row.start_min + stands * row.stop_min + slack
+        if late > spare or (stands and not calls[call + 1].optional):
+            continue
+        arrives = leaves + calls[call + 1].arrival + late
+        if not timetable.clashes[lane_of(calls[call].section, arrives - enters, timetable), enters % DAY]:
+            k += 1
+            timetable.arrival[call + 1] = timetable.departure[call + 1] = arrives
+            halts[k].late, halts[k].stands, halts[k].wait, halts[k].tried = late, stands, stands, 0
+    if k > 0:
+        load_train(train, 1, timetable)
+        desk.placed[train] = True
+    return k > 0
+
+
+@step
+def clear_way(train: int, leaves: int, rank: int, timetable: Timetable, desk: Desk) -> bool:
+    """Lift the trains below `rank` that are in the way of this one's quickest run, up to the first that is not below.
+
+    True if the whole way is clear.
+    """
+    row, calls = timetable.trains[train], timetable.calls
+    for call in range(row.first_call, row.last_call + 1):
+        timetable.arrival[call], timetable.departure[call] = (
+            leaves + calls[call].arrival,
+            leaves + calls[call].departure,
+        )
+    for call in range(row.first_call, row.last_call):
+        section, enters = timetable.sections[calls[call].section], timetable.departure[call]
+        lane = lane_of(calls[call].section, timetable.arrival[call + 1] - enters, timetable)
+        while True:
+            rival = _rival_in_station(call, timetable, desk) if call > row.first_call else -1
+            if rival < 0 and timetable.clashes[lane, enters % DAY]:
+                for other in timetable.users[section.first_user : section.end_user]:
+                    gap = enters - timetable.departure[other]
+                    if desk.placed[calls[other].train] and too_close(gap, call, other, timetable):
+                        rival = calls[other].train
+            if rival < 0:
+                break
+            if timetable.trains[rival].rank <= rank:
+                return False
+            lift(rival, timetable, desk)
+    return True
+
+
+@step
+def draw(train: int, spare: int, draws: int, timetable: Timetable, desk: Desk) -> bool:
+    """Draw departures from the train's hours, each at most once, until one has a path."""
+    first, minutes = desk.hours[train, 0], desk.hours[train, 1] - desk.hours[train, 0] + 1
+    offset = one_of(minutes, desk.dice)
+    for k in range(min(draws, minutes)):
+        if push(train, first + (offset + k * _STRIDE) % minutes, spare, timetable, desk):
+            return True
+    return False
+
+
+@kernel
+def place_waiting(most: int, top_rank: int, timetable: Timetable, desk: Desk) -> int:
+    """Place at most so many trains. Returns how many still wait.
+
+    Trains of the top rank run unhindered if they can. If no departure has a path, those in the way of one draw again.
+    """
+    for _ in range(most):
+        if desk.counts[0] == desk.counts[1]:
+            break
+        train = next_waiting(desk)
+        if timetable.trains[train].rank == top_rank and draw(train, 0, DAY, timetable, desk):
+            continue
+        if not draw(train, timetable.trains[train].spare, DAY, timetable, desk):
+            leaves = desk.hours[train, 0] + one_of(desk.hours[train, 1] - desk.hours[train, 0] + 1, desk.dice)
+            clear_way(train, leaves, _NO_RANK, timetable, desk)
+            push(train, leaves, 0, timetable, desk)
+    return desk.counts[0] - desk.counts[1]
