@@ -1,0 +1,73 @@
+"""Controls whose values live in the page's address, so that a link shows a colleague the same thing."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+
+import streamlit as st
+
+_DATES = date(2000, 1, 1), date(2100, 1, 1)
+
+
+def choose(label: str, name: str, options: Mapping[str, str], default: str | None = None) -> str:
+    """One of `options`, which maps values to their labels. The default is the first, unless one is given."""
+    return str(_list(label, name, options, next(iter(options)) if default is None else default, None))
+
+
+def choose_or_not(label: str, name: str, options: Mapping[str, str], empty: str = "All") -> str | None:
+    """One of `options`, or none, which reads `empty`."""
+    return _list(label, name, options, None, empty)
+
+
+def choose_some(label: str, name: str, options: Sequence[str]) -> list[str]:
+    """Those chosen, or all of them if none is."""
+    st.session_state[name] = [value for value in dict.fromkeys(st.query_params.get_all(name)) if value in options]
+    return st.multiselect(label, options, key=name, placeholder="All", on_change=_write, args=(name,)) or list(options)
+
+
+def choose_hours(first: int, last: int) -> tuple[int, int]:
+    """Whole hours between these two, at least one apart."""
+    asked = [int(hour) for hour in st.query_params.get_all("hours") if hour.isdecimal() and len(hour) < 4]
+    is_valid = len(asked) == 2 and first <= asked[0] <= asked[1] <= last
+    st.session_state["hours"] = tuple(asked) if is_valid else (first, last)
+    start, end = st.slider(
+        "Hours", first, last, (first, last), format="%02d:00", key="hours", on_change=_write, args=("hours",)
+    )
+    return min(start, last - 1), max(end, min(start + 1, last))
+
+
+def choose_date(label: str, name: str) -> date | None:
+    st.session_state[name] = None
+    with suppress(ValueError):
+        asked = date.fromisoformat(st.query_params.get(name, ""))
+        st.session_state[name] = min(max(asked, _DATES[0]), _DATES[1])
+    return st.date_input(label, None, *_DATES, key=name, format="YYYY-MM-DD", on_change=_write, args=(name,))
+
+
+def choose_rows(label: str, count: int, most: int) -> slice:
+    """One part of a long list. A short one needs no control."""
+    parts = {str(k + 1): f"{k + 1:,} to {min(k + most, count):,} of {count:,}" for k in range(0, count, most)}
+    first = int(choose(label, "rows", parts)) - 1 if len(parts) > 1 else 0
+    return slice(first, first + most)
+
+
+def _list(label: str, name: str, options: Mapping[str, str], default: str | None, empty: str | None) -> str | None:
+    asked = st.query_params.get(name)
+    st.session_state[name] = asked if asked in options else default
+    return st.selectbox(
+        label,
+        list(options),
+        index=None if empty else 0,
+        format_func=lambda value: options.get(value, value),
+        key=name,
+        placeholder=empty,
+        on_change=_write,
+        args=(name,),
+    )
+
+
+def _write(name: str) -> None:
+    if st.session_state[name] in (None, []):
+        st.query_params.pop(name, None)
+    else:
+        st.query_params[name] = st.session_state[name]

@@ -1,0 +1,244 @@
+"""The time-distance diagram.
+
+`diagram` draws a corridor's trains. To make some stand out, ask for it `faded`, then `add_paths` and `label_paths`.
+Anything else goes at x = `at(minute)` and y = `corridor.km[station]`.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import plotly.graph_objects as go
+
+from railweave.dashboard.charts.paths import DAY, Call, Corridor, TrainPath
+from railweave.dashboard.charts.style import (
+    COLOURS,
+    FAINT_RULE,
+    GREY,
+    PLOT_WIDTH_PX,
+    RULE,
+    at,
+    clock_axis,
+    colours_of,
+    new_figure,
+    width_px,
+)
+from railweave.dashboard.wording import clock, literal, shortened, signed
+
+Span = tuple[int, int]
+
+_LABEL_PX = 14
+_MARGIN_PX = 26  # above the first station and below the last, for turnarounds
+_FRAME_PX = 90  # legend and clock
+_MOST_HOVER_POINTS = 12_000
+_MOST_LABELLED = 60
+_DASHES = ("solid", "dash", "dashdot")
+
+
+def diagram(
+    corridor: Corridor, paths: Sequence[TrainPath], classes: Sequence[str], span: Span, *, faded: bool = False
+) -> go.Figure:
+    """`classes` are all of the case's, so that each keeps its colour. `span` is the first and last minute shown."""
+    figure = _grid(corridor, span)
+    # The day repeats: trains that run past midnight meet those of the early morning.
+    days = [(path, days * DAY) for days in (0, -1, 1) for path in paths]
+    shown = [path.moved(by) if by else path for path, by in days if path.is_within(span[0] - by, span[1] - by)]
+    width = 1.0 if len(shown) > 300 else 1.3 if len(shown) > _MOST_LABELLED else 1.8
+    if not faded:
+        published = [path.moved(-path.shift_min) for path in shown if path.shift_min]
+        add_paths(figure, corridor, published, "as published", {"color": GREY, "width": 1.3, "dash": "3px,2px"}, 0)
+    look = {"opacity": 0.25, "showlegend": False} if faded else {}
+    for k, (train_class, colour) in enumerate(colours_of(classes).items()):
+        of_class = [path for path in shown if path.train_class == train_class]
+        line = {"color": colour, "width": width, "dash": _DASHES[k // len(COLOURS) % len(_DASHES)]}
+        hover_points = _MOST_HOVER_POINTS // max(1, len(shown))
+        add_paths(figure, corridor, of_class, train_class, line, hover_points, **look)
+        if not faded:
+            _add_stops(figure, corridor, of_class, train_class, colour, size=width + 2.2)
+    if not faded and len(shown) <= _MOST_LABELLED:
+        label_paths(figure, corridor, shown, span)
+    return figure
+
+
+def add_paths(
+    figure: go.Figure,
+    corridor: Corridor,
+    paths: Sequence[TrainPath],
+    name: str,
+    line: Mapping[str, Any],
+    hover_points: int = 60,
+    **trace: Any,
+) -> None:
+    """One trace for all the paths. Each answers the mouse at its stations, and at up to `hover_points` between."""
+    if not paths:
+        return
+    step_km = corridor.length_km / min(60, hover_points) if hover_points else math.inf
+    points: list[tuple[str | None, float | None, str]] = []
+    for path in paths:
+        about = _about(path)
+        points += [(at(minute), round(km, 2), about + here) for minute, km, here in _points(path, corridor, step_km)]
+        points.append((None, None, ""))
+    x, y, text = zip(*points, strict=True)
+    hover = {"hovertext": text, "hoverinfo": "text"} if hover_points else {"hoverinfo": "skip"}
+    name = literal(shortened(name))
+    figure.add_scatter(x=x, y=y, mode="lines", name=name, legendgroup=name, line=line, **hover, **trace)
+
+
+def label_paths(figure: go.Figure, corridor: Corridor, paths: Sequence[TrainPath], span: Span) -> None:
+    """Write each train's name along its line, where no other name is."""
+    px_per_min, px_per_km = PLOT_WIDTH_PX / (span[1] - span[0]), _line_px(corridor) / corridor.length_km
+    taken: set[tuple[int, int]] = set()
+    labels = []
+    for path in paths:
+        name = shortened(path.train, 24)
+        corners = [(minute * px_per_min, km * px_per_km) for minute, km, _ in _points(path, corridor, math.inf)]
+        for x, y, angle, cells in _places(corners, width_px(name, 11)):
+            is_shown = all(span[0] < column * _LABEL_PX / px_per_min < span[1] for column, _ in cells)
+            if is_shown and not cells & taken:
+                taken |= {(column + dx, row) for column, row in cells for dx in (-1, 0, 1)}
+                place = {"x": at(x / px_per_min), "y": y / px_per_km, "textangle": math.degrees(angle)}
+                beside = {"xshift": 10 * math.sin(angle), "yshift": 10 * math.cos(angle)}
+                labels.append({"text": literal(name), "showarrow": False, "font": {"size": 11}} | place | beside)
+                break
+    figure.layout.annotations += tuple(labels)
+
+
+def add_overtakings(figure: go.Figure, corridor: Corridor, overtakings: Sequence[tuple[str, str, str, int]]) -> None:
+    """Each is a station, the train that overtakes, the one that waits, and the minute."""
+    if overtakings:
+        figure.add_scatter(
+            x=[at(minute) for *_, minute in overtakings],
+            y=[corridor.km[station] for station, *_ in overtakings],
+            hovertext=[
+                f"<b>{literal(fast)}</b> overtakes <b>{literal(slow)}</b><br>"
+                f"{literal(corridor.names[station])}, {clock(minute)}"
+                for station, fast, slow, minute in overtakings
+            ],
+            hoverinfo="text",
+            mode="markers",
+            name="overtaking",
+            marker={"symbol": "circle-open", "size": 9, "color": GREY, "line": {"width": 1.5}},
+        )
+
+
+def whole_hours(minutes: Sequence[int]) -> Span:
+    """The hours before the first of these minutes and after the last."""
+    first = min(minutes, default=0) // 60
+    return first, max(first + 1, math.ceil(max(minutes, default=DAY) / 60))
+
+
+def _grid(corridor: Corridor, span: Span) -> go.Figure:
+    line_px = _line_px(corridor)
+    km_per_px = corridor.length_km / line_px
+    side = {
+        "range": [corridor.length_km + _MARGIN_PX * km_per_px, -_MARGIN_PX * km_per_px],
+        "tickvals": _spread(list(corridor.km.values()), _LABEL_PX * km_per_px),
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": True,
+    }
+    decimals = 0 if corridor.length_km > 100 else 1
+    posts = [f"{km:,.{decimals}f}" if km else "km 0" for km in corridor.km.values()]
+    figure = new_figure(
+        round(line_px) + 2 * _MARGIN_PX + _FRAME_PX,
+        xaxis=clock_axis(*span)
+        | {"mirror": "allticks", "minor": {"showgrid": True, "gridcolor": FAINT_RULE, "nticks": 7}},
+        yaxis=side | {"ticktext": [literal(shortened(corridor.names[station])) for station in corridor.km]},
+        yaxis2=side | {"ticktext": posts, "overlaying": "y", "side": "right", "tickmode": "array"},
+        shapes=[
+            {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": km, "y1": km, "layer": "below"}
+            | {"line": {"color": RULE, "width": 1}}
+            for km in corridor.km.values()
+        ],
+    )
+    # Plotly draws only the axes that a trace uses.
+    for axis in ("y", "y2"):
+        figure.add_scatter(x=[None], y=[None], yaxis=axis, showlegend=False)
+    return figure
+
+
+def _line_px(corridor: Corridor) -> float:
+    """Tall enough for each station's name at its own km, within reason."""
+    closest_km = min(b - a for a, b in pairwise(corridor.km.values()))
+    wanted = _LABEL_PX * corridor.length_km / max(closest_km, 1e-6)
+    return max(min(wanted, 640), 480, 1.4 * _LABEL_PX * len(corridor.km))
+
+
+def _spread(places: Sequence[float], gap: float) -> list[float]:
+    """The nearest places that are `gap` apart: each crowd is spaced out around its middle, within the two ends."""
+    crowds: list[list[float]] = []
+    for k, place in enumerate(places):
+        crowds.append([place - k * gap])
+        while len(crowds) > 1 and sum(crowds[-2]) / len(crowds[-2]) > sum(crowds[-1]) / len(crowds[-1]):
+            crowds[-2:] = [crowds[-2] + crowds[-1]]
+    highest = places[-1] - (len(places) - 2) * gap
+    middles = [min(max(sum(crowd) / len(crowd), -gap), highest) for crowd in crowds for _ in crowd]
+    return [middle + k * gap for k, middle in enumerate(middles)]
+
+
+def _add_stops(
+    figure: go.Figure, corridor: Corridor, paths: Sequence[TrainPath], train_class: str, colour: str, size: float
+) -> None:
+    """A stop of two minutes is too short to see as a step in the line."""
+    stops = [call for path in paths for call in path.calls if call.is_stop]
+    figure.add_scatter(
+        x=[at(sum(call.minutes) / len(call.minutes)) for call in stops],
+        y=[corridor.km[call.station] for call in stops],
+        mode="markers",
+        marker={"color": colour, "size": size},
+        hoverinfo="skip",
+        legendgroup=literal(shortened(train_class)),
+        showlegend=False,
+    )
+
+
+def _points(path: TrainPath, corridor: Corridor, step_km: float) -> Iterator[tuple[float, float, str]]:
+    """Minute, km and what the train does there."""
+    for call, after in zip(path.calls, [*path.calls[1:], None], strict=True):
+        km, name = corridor.km[call.station], literal(corridor.names[call.station])
+        for minute in call.minutes:
+            yield minute, km, f"{name}: {_times(call)}"
+        if after:
+            leaves, arrives, far_km = call.minutes[-1], after.minutes[0], corridor.km[after.station]
+            section = f"{name} {clock(leaves)} → {literal(corridor.names[after.station])} {clock(arrives)}"
+            steps = round(abs(far_km - km) / step_km)
+            for k in range(1, steps):
+                yield leaves + (arrives - leaves) * k / steps, km + (far_km - km) * k / steps, section
+
+
+def _times(call: Call) -> str:
+    if not call.is_stop and len(call.minutes) == 1:
+        return f"passes {clock(call.minutes[0])}"
+    times = {"arrives": call.arrival_min, "departs": call.departure_min}
+    said = ", ".join(f"{verb} {clock(minute)}" for verb, minute in times.items() if minute is not None)
+    return said if call.is_stop else f"{said} (unscheduled stop)"
+
+
+def _about(path: TrainPath) -> str:
+    moved = f", moved {signed(path.shift_min)} min" if path.shift_min else ""
+    ends = f"{path.from_station} {clock(path.departure_min)} → {path.to_station} {clock(path.arrival_min)}"
+    return f"<b>{literal(path.train)}</b>, unit {path.unit}{moved}<br>{literal(ends)}<br>"
+
+
+def _places(
+    corners: Sequence[tuple[float, float]], length: float
+) -> Iterator[tuple[float, float, float, set[tuple[int, int]]]]:
+    """Places for a label on a line, in pixels, from its start on: middle, angle, and the cells of a grid it covers."""
+    top = corners[0][1]
+    height = abs(corners[-1][1] - top)
+
+    def point(drop: float) -> tuple[float, float]:
+        for (x0, y0), (x1, y1) in pairwise(corners):
+            if y0 != y1 and abs(y1 - top) >= drop:
+                share = (drop - abs(y0 - top)) / abs(y1 - y0)
+                return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+        return corners[-1]
+
+    rise = length * height / math.dist(corners[0], corners[-1])
+    for drop in range(_LABEL_PX, int(height - rise), _LABEL_PX):
+        (x0, y0), (x1, y1) = point(drop), point(drop + rise)
+        along = [(x0 + (x1 - x0) * k / 16, y0 + (y1 - y0) * k / 16) for k in range(17)]
+        cells = {(round(x / _LABEL_PX), round(y / _LABEL_PX)) for x, y in along}
+        yield *along[8], math.atan2(y1 - y0, x1 - x0), cells

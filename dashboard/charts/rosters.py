@@ -1,0 +1,199 @@
+"""The roster chart, and maintenance against its limits."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import plotly.graph_objects as go
+import polars as pl
+
+from railweave.dashboard.charts.diagram import whole_hours
+from railweave.dashboard.charts.paths import DAY
+from railweave.dashboard.charts.style import (
+    BLUE,
+    FAINT_RULE,
+    GREY,
+    PLOT_WIDTH_PX,
+    RULE,
+    VERMILION,
+    at,
+    clock_axis,
+    colours_of,
+    ink_on,
+    lasting,
+    new_figure,
+    whole_number_axis,
+    width_px,
+)
+from railweave.dashboard.wording import clock, literal, shortened
+
+Leg = Mapping[str, Any]
+
+_ROW_PX = 36
+_FONT_PX = 11
+_DEPOT = "#5f6670"
+_BESIDE_TRAINS: dict[str, tuple[str, dict[str, Any]]] = {
+    "empty run": ("empty run", {"color": "#d5d8dd", "line": {"color": GREY, "width": 1}}),
+    "maintenance": ("depot visit", {"color": _DEPOT}),
+    "idle": ("idle day", {"color": "#eceef1"}),
+}
+
+
+def roster_chart(days: pl.DataFrame, legs: pl.DataFrame, classes: Sequence[str]) -> go.Figure:
+    """A row for each of `days` (from `unit_days`), with its `legs` (from `rosters`, with each train's class)."""
+    start, end = _span(legs, days["day_cut_min"][0])
+    rows = {unit: k for k, unit in enumerate(days["unit"])}
+    side = {"tickvals": list(rows.values()), "range": [len(rows) - 0.35, -0.55], "automargin": True}
+    side |= {"showgrid": False, "zeroline": False, "fixedrange": True}
+    mornings = [f"<b>Unit {day['unit']}</b>  {_code(day['from_station'])}" for day in days.iter_rows(named=True)]
+    nights = [f"{_code(day['to_station'])}  {day['km']:,.0f} km" for day in days.iter_rows(named=True)]
+    hours = clock_axis(start, end) | {"gridcolor": FAINT_RULE}
+    figure = new_figure(
+        100 + _ROW_PX * len(rows),
+        margin_t=58,
+        xaxis=hours,
+        xaxis2=hours | {"overlaying": "x", "matches": "x", "side": "top", "showgrid": False},
+        yaxis=side | {"ticktext": mornings, "showgrid": True, "gridcolor": RULE},
+        yaxis2=side | {"ticktext": nights, "overlaying": "y", "side": "right", "tickmode": "array"},
+        barmode="overlay",
+        uniformtext={"mode": "hide", "minsize": 8},
+        shapes=_rotation_bands(days),
+    )
+    figure.add_scatter(x=[None], y=[None], xaxis="x2", yaxis="y2", showlegend=False)
+    kinds = [
+        (name, {"color": colour}, legs.filter(pl.col("class") == name)) for name, colour in colours_of(classes).items()
+    ]
+    kinds += [(name, marker, legs.filter(kind=kind)) for kind, (name, marker) in _BESIDE_TRAINS.items()]
+    for name, marker, of_kind in kinds:
+        if len(of_kind):
+            _add_bars(figure, name, marker, of_kind.to_dicts(), rows, (start, end))
+    _add_turning_stations(figure, legs.to_dicts(), rows, PLOT_WIDTH_PX / (end - start))
+    return figure
+
+
+def wear_chart(days: pl.DataFrame, quantity: str) -> go.Figure:
+    """Each unit's highest `km` or `hours` since maintenance in its day, under the limit."""
+    worn, limit = days[f"{quantity}_since_maintenance"], days[f"{quantity}_limit"][0]
+    units = days["unit"].to_list()
+    figure = new_figure(
+        270,
+        xaxis={"title": "Unit", "tickformat": "d", "dtick": 1 if len(units) < 12 else None},
+        yaxis=whole_number_axis(quantity, [limit], from_zero=True),
+        bargap=0.25 if len(units) < 100 else 0,
+    )
+    hover = f"Unit %{{x}}: %{{y:,.1f}} {quantity}<extra></extra>"
+    figure.add_bar(x=units, y=worn.to_list(), marker_color=BLUE, name=f"{quantity} since a visit", hovertemplate=hover)
+    figure.add_scatter(
+        x=[units[0] - 0.5, units[-1] + 0.5],
+        y=[limit, limit],
+        mode="lines",
+        line={"color": VERMILION, "dash": "dash"},
+        name=f"limit {limit:,.10g}",
+        hoverinfo="skip",
+    )
+    return figure
+
+
+def depot_chart(depots: pl.DataFrame) -> go.Figure:
+    """`depots` are rows of the view of that name."""
+    rows = list(range(len(depots)))
+    names = [literal(shortened(name or station)) for station, name in depots["station", "name"].rows()]
+    figure = new_figure(
+        100 + 28 * len(rows),
+        xaxis=whole_number_axis("Visits a day", [*depots["visits"], *depots["capacity"]], from_zero=True),
+        yaxis={"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5], "showgrid": False},
+        barmode="overlay",
+        hovermode=False,
+    )
+    loads = [
+        "closed" if closed else f"{visits}, no limit" if capacity is None else f"{visits} of {capacity}"
+        for visits, capacity, closed in depots["visits", "capacity", "closed"].rows()
+    ]
+    if depots["capacity"].count():
+        figure.add_bar(x=depots["capacity"].to_list(), y=rows, orientation="h", name="capacity", marker_color=RULE)
+    figure.add_bar(x=depots["visits"].to_list(), y=rows, orientation="h", name="visits", marker_color=BLUE)
+    figure.update_traces(text=loads, textposition="outside", cliponaxis=False, selector={"name": "visits"})
+    return figure.update_layout(margin_r=70)
+
+
+def _span(legs: pl.DataFrame, cut_min: int) -> tuple[int, int]:
+    """A visit that lasts into the next day is cut off, two hours after it begins at the earliest."""
+    busy = legs.filter(pl.col("kind") != "idle")
+    visit_shown = pl.min_horizontal("end_min", pl.max_horizontal(pl.col("start_min") + 120, cut_min + DAY))
+    ends = busy.select(pl.when(kind="maintenance").then(visit_shown).otherwise("end_min")).to_series()
+    first, last = whole_hours([*busy["start_min"], *ends])
+    return first * 60, last * 60
+
+
+def _rotation_bands(days: pl.DataFrame) -> list[dict[str, Any]]:
+    """Every other rotation is shaded."""
+    bands = days.with_row_index().group_by("rotation", maintain_order=True).agg(top=pl.min("index"), rows=pl.len())
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below", "fillcolor": FAINT_RULE}
+    return [band | {"y0": top - 0.36, "y1": top + rows - 0.36, "line_width": 0} for _, top, rows in bands.rows()[1::2]]
+
+
+def _add_bars(
+    figure: go.Figure,
+    name: str,
+    marker: Mapping[str, Any],
+    legs: Sequence[Leg],
+    rows: Mapping[int, int],
+    span: tuple[int, int],
+) -> None:
+    starts = [max(leg["start_min"], span[0]) for leg in legs]
+    minutes = [min(leg["end_min"], span[1]) - start for leg, start in zip(legs, starts, strict=True)]
+    px_per_min = PLOT_WIDTH_PX / (span[1] - span[0])
+    figure.add_bar(
+        base=[at(start) for start in starts],
+        x=[lasting(length) for length in minutes],
+        y=[rows[leg["unit"]] for leg in legs],
+        orientation="h",
+        width=0.5,
+        name=literal(shortened(name)),
+        marker=marker,
+        text=[_label(leg, length * px_per_min) for leg, length in zip(legs, minutes, strict=True)],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        textfont={"size": _FONT_PX, "color": ink_on(marker["color"])},
+        hovertext=[_about(leg) for leg in legs],
+        hoverinfo="text",
+    )
+
+
+def _label(leg: Leg, room_px: float) -> str:
+    """The longest that fits."""
+    if train := leg["train"]:
+        labels = [train, train.replace(f" {leg['class']} ", " "), train.rsplit(" ")[-1]]
+    else:
+        word = {"empty run": "empty", "maintenance": "depot", "idle": "idle"}[leg["kind"]]
+        labels = [f"{word} {'to' if word == 'empty' else 'at'} {leg['to_station']}", word]
+    return literal(next((label for label in labels if width_px(label, _FONT_PX) + 4 < room_px), labels[-1]))
+
+
+def _about(leg: Leg) -> str:
+    what = leg["train"] or _BESIDE_TRAINS[leg["kind"]][0].capitalize()
+    way = f"{leg['from_station']} {clock(leg['start_min'])} → {leg['to_station']} {clock(leg['end_min'])}"
+    lines = [f"<b>{literal(what)}</b>, unit {leg['unit']}", literal(way) + f", {leg['km']:,.0f} km" * (leg["km"] > 0)]
+    if leg["km_since_maintenance"] is not None:
+        lines.append(f"{leg['km_since_maintenance']:,.0f} km and {leg['hours_since_maintenance']:.1f} h since a visit")
+    return "<br>".join(lines)
+
+
+def _add_turning_stations(figure: go.Figure, legs: Sequence[Leg], rows: Mapping[int, int], px_per_min: float) -> None:
+    """Under each gap between two legs, the station and the minutes there; less where there is no room."""
+    points = []
+    for leg, after in pairwise(legs):
+        if leg["unit"] == after["unit"] and "maintenance" not in (leg["kind"], after["kind"]):
+            gap = after["start_min"] - leg["end_min"]
+            room_px = (gap + min(one["end_min"] - one["start_min"] for one in (leg, after))) * px_per_min
+            labels = (f"{leg['to_station']} {gap}′", leg["to_station"], f"{gap}′")
+            label = next((label for label in labels if width_px(label, 10) + 4 < room_px), "")
+            points.append((at(leg["end_min"] + gap / 2), rows[leg["unit"]] + 0.43, literal(label)))
+    if points:
+        x, y, text = zip(*points, strict=True)
+        figure.add_scatter(x=x, y=y, text=text, mode="text", textfont_size=10, hoverinfo="skip", showlegend=False)
+
+
+def _code(station: str) -> str:
+    return literal(shortened(station, 20))

@@ -1,0 +1,150 @@
+"""Units by method: per scenario, per terminal through the day, along a sweep, and over time."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import plotly.graph_objects as go
+import polars as pl
+
+from railweave.dashboard.charts.paths import DAY
+from railweave.dashboard.charts.style import (
+    BLUE,
+    FAINT_RULE,
+    GREY,
+    ORANGE,
+    at,
+    clock_axis,
+    method_colours,
+    new_figure,
+    whole_number_axis,
+)
+from railweave.dashboard.wording import clock, literal, shortened
+
+_PANELS_ACROSS = 3
+_PANEL_PX, _PANEL_GAP_PX = 130, 60
+_SYMBOLS = {"sequential": "square", "coordinated": "circle"}
+
+
+def units_by_scenario(savings: pl.DataFrame) -> go.Figure:
+    """Bars from zero, so that a saving looks no larger than it is."""
+    rows = list(range(len(savings)))
+    warm = [" (warm start)" * is_warm for is_warm in savings["warm_start"]]
+    names = [literal(shortened(name, 48)) + mark for name, mark in zip(savings["scenario"], warm, strict=True)]
+    figure = new_figure(
+        100 + 46 * len(savings),
+        xaxis=whole_number_axis("EMUs", [*savings["sequential_units"], *savings["coordinated_units"]], from_zero=True),
+        yaxis={"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5], "showgrid": False},
+        bargap=0.25,
+        hovermode=False,
+    )
+    for method, colour in (("sequential", ORANGE), ("coordinated", BLUE)):
+        units = savings[f"{method}_units"].to_list()
+        figure.add_bar(x=units, y=rows, orientation="h", name=method, marker_color=colour, text=units)
+    figure.update_traces(textposition="outside", cliponaxis=False, constraintext="none")
+    bounds = [bound or None for bound in savings["units_bound"]]
+    figure.add_scatter(
+        x=bounds,
+        y=rows,
+        mode="markers",
+        name="lower bound",
+        marker={"symbol": "diamond-tall", "size": 12, "color": "white", "line": {"color": "#31333f", "width": 1.5}},
+    )
+    return figure
+
+
+def units_standing(steps: pl.DataFrame, titles: Mapping[str, str]) -> go.Figure:
+    """A panel for each station in `titles`, all to one scale. `steps` are rows of `units_standing`, with a method."""
+    across = 2 if len(titles) in (1, 2, 4) else _PANELS_ACROSS
+    height = math.ceil(len(titles) / across) * (_PANEL_PX + _PANEL_GAP_PX) - _PANEL_GAP_PX
+    figure = new_figure(height + 90, margin={"t": 60, "b": 30, "l": 50}, hovermode="x", legend_traceorder="reversed")
+    most = max(steps.filter(pl.col("station").is_in(list(titles)))["units"], default=1)
+    for k, (station, title) in enumerate(titles.items()):
+        row, column = divmod(k, across)
+        left, top, n = column * 1.035 / across, 1 - row * (_PANEL_PX + _PANEL_GAP_PX) / height, k + 1
+        x_domain, y_domain = [left, min(1, left + 1.035 / across - 0.035)], [max(0, top - _PANEL_PX / height), top]
+        units = whole_number_axis("" if column else "EMUs", [most], from_zero=True) | {"range": [0, most * 1.08 + 0.1]}
+        figure.layout[f"yaxis{n}"] = units | {"domain": y_domain, "anchor": f"x{n}", "fixedrange": True}
+        hours = clock_axis(0, DAY) | {"gridcolor": FAINT_RULE, "tickvals": [at(m) for m in range(0, DAY + 1, 240)]}
+        figure.layout[f"xaxis{n}"] = hours | {"domain": x_domain, "anchor": f"y{n}"}
+        corner = {"x": left, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        figure.add_annotation(text=title, showarrow=False, font_size=13, **corner)
+        for method, colour, fill in (("coordinated", BLUE, "26,122,194"), ("sequential", ORANGE, "230,159,0")):
+            own = steps.filter(station=station, method=method).select("from_min", "units").rows() or [(0, 0)]
+            figure.add_scatter(
+                x=[*(at(minute) for minute, _ in own), at(DAY)],
+                y=[*(count for _, count in own), own[-1][1]],
+                hovertext=[f"{method}: {count} from {clock(minute)}" for minute, count in own],
+                hoverinfo="text",
+                mode="lines",
+                line={"color": colour, "shape": "hv", "width": 1.6},
+                fill="tonexty",
+                fillcolor=f"rgba({fill},0.2)",
+                name=method,
+                legendgroup=method,
+                showlegend=k == 0,
+                xaxis=f"x{n}",
+                yaxis=f"y{n}",
+            )
+    return figure
+
+
+def units_along_sweep(runs: pl.DataFrame, setting: str) -> go.Figure:
+    """`runs` are rows of `sweeps` for one setting, with the other swept settings held still."""
+    is_number = runs["number"].null_count() == 0
+    values = runs.sort("number" if is_number else "scenario_place").unique("value", maintain_order=True)
+    places = dict(zip(values["value"], values["number"] if is_number else range(len(values)), strict=True))
+    labels = [literal(shortened(value.removesuffix(".0"))) for value in places]
+    figure = _units_figure(runs, {"title": setting, "tickvals": list(places.values()), "ticktext": labels})
+    runs = runs.with_columns(x=pl.col("value").replace_strict(places)).sort("x")
+    _add_units(figure, runs, [literal(name) for name in runs["scenario"]], labelled=len(places) <= 30)
+    return figure
+
+
+def units_over_time(runs: pl.DataFrame) -> go.Figure:
+    """`runs` are rows of `batch_runs` for one scenario, oldest first."""
+    runs = runs.with_columns(x="batch_started_at")
+    moments = runs["x"].unique(maintain_order=True).to_list()
+    ticks = {"tickvals": moments, "tickformat": "%Y-%m-%d %H:%M"} if len(moments) == 1 else {}
+    figure = _units_figure(runs, {"type": "date"} | ticks)
+    about = [f"{run}, {moment:%Y-%m-%d %H:%M}" for run, moment in runs.select("run_id", "x").rows()]
+    _add_units(figure, runs, about, labelled=len(moments) <= 12)
+    return figure
+
+
+def _units_figure(runs: pl.DataFrame, xaxis: Mapping[str, object]) -> go.Figure:
+    units = whole_number_axis("EMUs", [*runs["units"], *(bound for bound in runs["units_bound"] if bound)])
+    return new_figure(360, xaxis=xaxis, yaxis=units)
+
+
+def _add_units(figure: go.Figure, runs: pl.DataFrame, about: Sequence[str], labelled: bool) -> None:
+    """A line for each method and one for the bound. A run without a plan leaves a gap; a warm start is hollow."""
+    runs = runs.with_columns(about=pl.Series(about))
+    bounds = runs.group_by("x", maintain_order=True).agg(pl.col("units_bound").max())
+    figure.add_scatter(
+        x=bounds["x"].to_list(),
+        y=[bound or None for bound in bounds["units_bound"]],
+        mode="lines+markers",
+        name="lower bound",
+        line={"color": GREY, "dash": "dot"},
+        marker={"symbol": "diamond-tall", "size": 9},
+        hovertemplate="lower bound %{y}<extra></extra>",
+    )
+    colours = method_colours(runs["method"])
+    for (method,), own in runs.sort(pl.col("method") != "sequential", maintain_order=True).group_by(
+        "method", maintain_order=True
+    ):
+        symbol = _SYMBOLS.get(method, "triangle-up")
+        warm = own["start_run_id"].is_not_null()
+        figure.add_scatter(
+            x=own["x"].to_list(),
+            y=own["units"].to_list(),
+            text=own["units"].to_list(),
+            mode="lines+markers+text" if labelled else "lines+markers",
+            textposition="top center" if method == "sequential" else "bottom center",
+            cliponaxis=False,
+            name=literal(method) + " (hollow: warm start)" * warm.any(),
+            line={"color": colours[method]},
+            marker={"size": 9, "symbol": [symbol + "-open" * is_warm for is_warm in warm]},
+            hovertext=[f"{literal(method)}: {units} EMUs<br>{text}" for units, text in own["units", "about"].rows()],
+            hoverinfo="text",
+        )

@@ -1,0 +1,97 @@
+"""What all charts share. Every colour reads on the light and the dark theme, and to colour-blind eyes."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+from unicodedata import east_asian_width
+
+import plotly.graph_objects as go
+
+from railweave.dashboard.wording import clock
+
+# Okabe and Ito's palette, with a lighter blue and a darker yellow.
+BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = "#1a7ac2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+COLOURS = (BLUE, VERMILION, GREEN, PINK, SKY, "#a39500")
+GREY = "#858b94"
+RULE, FAINT_RULE = "rgba(133,139,148,0.4)", "rgba(133,139,148,0.14)"
+
+# The browser decides a chart's width. Labels are fitted to the plot area of a laptop's screen.
+PLOT_WIDTH_PX = 1000
+
+_HOURS_ON_THE_DIAL = 60
+
+
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(names, cycle(COLOURS), strict=False))
+
+
+def method_colours(methods: Iterable[str]) -> dict[str, str]:
+    known = {"coordinated": BLUE, "sequential": ORANGE}
+    return known | dict(zip(sorted(set(methods) - set(known)), cycle(COLOURS[2:]), strict=False))
+
+
+def new_figure(height: int, **layout: Any) -> go.Figure:
+    """With the legend on top, beside the chart's buttons."""
+    figure = go.Figure()
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 8, "t": 36, "b": 8},
+        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
+        showlegend=True,
+        hovermode="closest",
+        hoverlabel={"align": "left", "namelength": -1},
+        xaxis_automargin=True,
+        yaxis_automargin=True,
+    )
+    return figure.update_layout(**layout)
+
+
+def at(minute: float) -> str:
+    """A minute's place on a `clock_axis`.
+
+    Minutes are plotted as seconds and labelled MM:SS. So the ticks follow a zoom, and the clock runs on past 24:00.
+    """
+    seconds, tenths = divmod(round(minute * 10), 10)
+    return f"2000-01-0{2 + seconds // 86400} {seconds // 3600 % 24:02d}:{clock(seconds % 3600)}.{tenths}"
+
+
+def lasting(minutes: float) -> float:
+    """A bar's length on a `clock_axis`."""
+    return minutes * 1000
+
+
+def clock_axis(start_min: float, end_min: float, ticks: int = 26) -> dict[str, Any]:
+    axis = {
+        "type": "date",
+        "range": [at(start_min), at(end_min)],
+        "tickformat": "%M:%S",
+        "hoverformat": "%M:%S",
+        "nticks": ticks,
+        "tickangle": 0,
+        "showgrid": True,
+        "gridcolor": RULE,
+        "automargin": True,
+    }
+    if end_min >= _HOURS_ON_THE_DIAL * 60:
+        minutes = range(0, int(end_min) + 1, 240)
+        axis |= {"tickvals": [at(minute) for minute in minutes], "ticktext": [clock(minute) for minute in minutes]}
+    return axis
+
+
+def whole_number_axis(title: str, values: Iterable[float | None], *, from_zero: bool = False) -> dict[str, Any]:
+    """Over a small range of values, Plotly would tick half units."""
+    known = [value for value in values if value is not None] + [0] * from_zero or [0]
+    axis = {"title": title, "tickformat": ",d", "showgrid": True, "gridcolor": FAINT_RULE, "zeroline": False}
+    if max(known) - min(known) < 6:
+        axis |= {"dtick": 1, "range": [0 if from_zero else min(known) - 0.7, max(known) + 0.7]}
+    return axis
+
+
+def width_px(text: str, font_px: int) -> float:
+    return font_px * sum(1 if east_asian_width(letter) in "WF" else 0.52 for letter in text)
+
+
+def ink_on(colour: str) -> str:
+    """White or black, whichever reads better on a colour written as #rrggbb."""
+    red, green, blue = ((value / 255) ** 2.2 for value in bytes.fromhex(colour[1:]))
+    return "white" if 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.23 else "black"

@@ -1,0 +1,80 @@
+"""Tables that download as CSV, charts that download as SVG, and links between pages."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import plotly.graph_objects as go
+import polars as pl
+import streamlit as st
+
+from railweave.sql.spreadsheet import spreadsheet_csv
+
+_ROW_PX = 30
+
+
+def show_table(
+    rows: pl.DataFrame,
+    name: str,
+    columns: Mapping[str, Any] | None = None,
+    changes: Collection[str] = (),
+    most_rows: int = 12,
+) -> None:
+    """`name` is the file's, and is used once on a page. `columns` is a column_config; `changes` show their sign."""
+    figures = {
+        column: st.column_config.NumberColumn(format=_signed(rows[column]) if column in changes else "localized")
+        for column, dtype in rows.schema.items()
+        if dtype.is_numeric()
+    }
+    with st.container(gap=None):
+        st.dataframe(
+            rows,
+            column_config=figures | dict(columns or {}),
+            hide_index=True,
+            placeholder="",
+            row_height=_ROW_PX,
+            height="content" if len(rows) <= most_rows else round(_ROW_PX * (most_rows + 1.7)),
+        )
+        st.download_button(
+            "Download CSV",
+            lambda: spreadsheet_csv(rows).encode("utf-8-sig"),
+            f"{name}.csv",
+            "text/csv",
+            key=f"csv {name}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+
+
+def headed(rows: pl.DataFrame, headings: Mapping[str, str]) -> pl.DataFrame:
+    """These columns under these headings, to one decimal."""
+    return rows.select(*headings).rename(dict(headings)).with_columns(pl.col(pl.Float64).round(1))
+
+
+def show_chart(figure: go.Figure, name: str) -> None:
+    """`name` is the file's, and is used once on a page."""
+    config = {
+        "displayModeBar": True,
+        "modeBarButtonsToRemove": ["autoScale2d", "zoomIn2d", "zoomOut2d"],
+        "toImageButtonOptions": {"format": "svg", "filename": name, "width": None, "height": None},
+        "showTips": False,
+    }
+    st.plotly_chart(figure, key=f"chart {name}", config=config, alt=name.replace("-", " "))
+
+
+def show_figures(figures: Mapping[str, tuple[str, str]]) -> None:
+    """Large figures side by side in a frame: by label, the value and a few words under it."""
+    with st.container(border=True, horizontal=True):
+        for label, (value, words) in figures.items():
+            st.metric(label, value, words, delta_color="off", delta_arrow="off")
+
+
+def link(page: str, label: str, **address: str) -> None:
+    st.page_link(f"{page}.py", label=label, icon=":material/arrow_forward:", query_params=address)
+
+
+def _signed(changes: pl.Series) -> str:
+    if not changes.abs().sum():
+        return "localized"
+    decimals = next((k for k in range(2) if changes.equals(changes.round(k))), 2)
+    return f"%+,.{decimals}f"

@@ -1,0 +1,1 @@
+"""One script per page; app.py is the frame around them."""

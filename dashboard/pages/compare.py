@@ -1,0 +1,123 @@
+"""Any two runs: their figures, what they were planned from, and the trains that moved."""
+
+import polars as pl
+import streamlit as st
+
+from railweave.dashboard.charts.runs import moves_chart
+from railweave.dashboard.database import query, saved_query
+from railweave.dashboard.display import headed, show_chart, show_table
+from railweave.dashboard.pickers import Run, pick_run, reason
+from railweave.dashboard.wording import counted, plain
+
+FIGURES = {
+    "units": "EMUs",
+    "units_bound": "Lower bound",
+    "travel_min": "Travel, min",
+    "unevenness": "Unevenness",
+    "shift_min": "Shifts, min",
+    "connection_min": "Connections, min",
+    "overtakings": "Overtakings",
+    "maintenance_visits": "Depot visits",
+    "empty_km": "Empty km",
+    "missing_buffer_min": "Missing buffer, min",
+    "cost": "Cost",
+}
+HEADINGS = {"kind": "Table", "item": "Row", "before": "Before", "after": "After"}
+
+
+def page() -> None:
+    before_box, after_box = st.container(), st.container()
+    with after_box:
+        after = pick_run(title="After")
+    with before_box:
+        before = pick_run("other", counterpart(after), title="Before")
+    for title, run in (("before", before), ("after", after)):
+        if run["status"] != "finished":
+            st.warning(plain(f"The run {title} has no plan. {reason(run['status'], run['message'])}"))
+        if run["start_run_id"]:
+            st.warning(f"The run {title} had a warm start from {run['start_run_id']}, and so more search time.")
+    if before["run_id"] == after["run_id"]:
+        st.info("These are the same run. Choose another batch, scenario or method above.")
+    name = f"{before['run_id']}-{after['run_id']}"
+    changes = saved_query("what-changed", run=after["run_id"], other=before["run_id"]).rename(HEADINGS)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Figures")
+        show_table(figures(before, after), f"figures-{name}", changes=["Change"])
+    with right:
+        st.subheader("Settings that differ")
+        settings = changes.filter(pl.col("Table").is_in(["run", "setting"])).drop("Table")
+        show_differences(settings.rename({"Row": "Setting"}), f"settings-{name}")
+    st.subheader("Input rows that differ")
+    show_differences(changes.filter(~pl.col("Table").is_in(["run", "setting", "figure", "train"])), f"inputs-{name}")
+    if before["status"] == after["status"] == "finished":
+        st.subheader("Trains that moved")
+        show_moves(before["run_id"], after["run_id"], name)
+
+
+def counterpart(run: Run) -> str:
+    """Another method in the same batch, or else the nearest earlier run of the scenario or the case."""
+    likest = query(
+        """SELECT run_id FROM batch_runs
+           ORDER BY run_id = $1, case_name <> $2, scenario <> $3, batch_id <> $4,
+                    method <> 'sequential', started_at DESC
+           LIMIT 1""",
+        *(run[column] for column in ("run_id", "case_name", "scenario", "batch_id")),
+    )
+    return str(likest.item())
+
+
+def figures(before: Run, after: Run) -> pl.DataFrame:
+    rows = [(label, before[column], after[column]) for column, label in FIGURES.items()]
+    table = pl.DataFrame(rows, {"Figure": pl.String, "Before": pl.Float64, "After": pl.Float64}, orient="row")
+    return table.with_columns(Change=pl.col("After") - pl.col("Before")).with_columns(pl.col(pl.Float64).round(1))
+
+
+def show_differences(rows: pl.DataFrame, name: str) -> None:
+    if len(rows):
+        show_table(rows, name)
+    else:
+        st.caption("None.")
+
+
+def show_moves(before: str, after: str, name: str) -> None:
+    trains = query(
+        """WITH both_runs AS (
+               SELECT *, (SELECT min(place) FROM input_classes c WHERE run_id = t.run_id AND class = t.class) AS place
+               FROM (FROM trains WHERE run_id IN ($1, $2)) t
+               JOIN (
+                   SELECT run_id, train, list((station, arrival_min, departure_min) ORDER BY seq) AS times
+                   FROM timetable WHERE run_id IN ($1, $2) GROUP BY ALL
+               ) USING (run_id, train)
+           )
+           SELECT train, a.class, a.place, b.departure_min,
+                  if(b.run_id IS NULL, 'added', if(a.run_id IS NULL, 'removed', 'moved')) AS change,
+                  b.departure AS left_before, a.departure AS left_after, a.departure_min - b.departure_min AS moved_min,
+                  b.arrival AS came_before, a.arrival AS came_after, a.travel_min - b.travel_min AS slower_min
+           FROM (FROM both_runs WHERE run_id = $1) b FULL JOIN (FROM both_runs WHERE run_id = $2) a USING (train)
+           WHERE a.times IS DISTINCT FROM b.times
+           ORDER BY abs(moved_min) DESC NULLS LAST, train""",
+        before,
+        after,
+    )
+    if trains.is_empty():
+        st.caption("None.")
+        return
+    counts = trains.group_by("change", maintain_order=True).len().rows()
+    st.caption(", ".join(f"{counted(count, 'train')} {change}" for change, count in counts) + ".")
+    if len(moved := trains.filter(change="moved")):
+        show_chart(moves_chart(moved), f"moves-{name}")
+    headings = {
+        "train": "Train",
+        "change": "Change",
+        "left_before": "Departure before",
+        "left_after": "Departure after",
+        "moved_min": "Moved, min",
+        "came_before": "Arrival before",
+        "came_after": "Arrival after",
+        "slower_min": "Travel, min",
+    }
+    show_table(headed(trains, headings), f"moves-{name}", changes=["Moved, min", "Travel, min"])
+
+
+page()

@@ -1,0 +1,185 @@
+"""The EMUs that a batch saves, at what price, and where."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from railweave.dashboard.address import choose, choose_rows
+from railweave.dashboard.charts.savings import units_along_sweep, units_by_scenario, units_standing
+from railweave.dashboard.corridor import station_names
+from railweave.dashboard.database import query, saved_query
+from railweave.dashboard.display import link, show_chart, show_figures, show_table
+from railweave.dashboard.pickers import pick_scenario, reason
+from railweave.dashboard.wording import counted, literal, plain, shortened, signed
+
+METHODS = ("sequential", "coordinated")
+PANELS = 9
+
+Saving = Mapping[str, Any]
+
+
+def page() -> None:
+    batch_id, scenario = pick_scenario()
+    savings = query("FROM savings WHERE batch_id = ? ORDER BY scenario_place", batch_id)
+    saving = savings.filter(scenario=scenario).row(0, named=True)
+    point_to_newer_batch(saving)
+    show_saving(saving)
+    st.subheader("All scenarios of the batch")
+    show_scenarios(savings)
+    show_other_methods(batch_id)
+    if saving["units_saved"] is not None:
+        st.subheader("Where the saving comes from")
+        show_terminals(saving)
+    show_sweep(batch_id)
+
+
+def point_to_newer_batch(saving: Saving) -> None:
+    newest = query("SELECT arg_max(batch_id, started_at) FROM batches WHERE case_name = ?", saving["case_name"]).item()
+    if newest != saving["batch_id"]:
+        link("savings", "This case has a newer batch", batch=newest)
+
+
+def show_saving(saving: Saving) -> None:
+    def units(column: str) -> str:
+        return "–" if saving[column] is None else f"{saving[column]:,}"
+
+    def change(column: str, unit: str = "") -> str:
+        return "–" if saving[column] is None else signed(saving[column]) + unit
+
+    percent = saving["travel_change_percent"]
+    left, right = st.columns([6, 5])
+    with left:
+        show_figures(
+            {
+                "EMUs saved": (units("units_saved"), "warm start" if saving["warm_start"] else "by coordinating"),
+                "Sequential": (units("sequential_units"), "timetable first"),
+                "Coordinated": (units("coordinated_units"), "planned together"),
+                "Lower bound": (units("units_bound") if saving["units_bound"] else "–", "no plan has fewer"),
+            }
+        )
+    with right:
+        show_figures(
+            {
+                "Price in travel time": (
+                    change("travel_min_change", " min"),
+                    "a day" if percent is None else f"{signed(percent, 2)}%",
+                ),
+                "In unevenness": (change("unevenness_change"), "min² between trains"),
+                "In shifts": (change("shift_min_change", " min"), "of published trains"),
+            }
+        )
+    with st.container(horizontal=True):
+        for method in reversed(METHODS):
+            if saving[f"{method}_status"] == "finished":
+                address = {"run": saving[f"{method}_run_id"], "batch": saving["batch_id"]}
+                link("timetable", f"{method.capitalize()} timetable", **address)
+                link("rosters", f"{method.capitalize()} rosters", **address)
+        if saving["units_saved"] is not None:
+            link("compare", "Compare the two", run=saving["coordinated_run_id"], other=saving["sequential_run_id"])
+
+
+def show_scenarios(savings: pl.DataFrame) -> None:
+    table = savings.select(
+        pl.col("scenario").alias("Scenario"),
+        pl.col("sequential_units").alias("Sequential"),
+        pl.col("coordinated_units").alias("Coordinated"),
+        pl.col("units_saved").alias("EMUs saved"),
+        pl.col("units_bound").replace(0, None).alias("Lower bound"),
+        pl.col("travel_min_change").alias("Travel, min"),
+        pl.col("travel_change_percent").round(2).alias("Travel, %"),
+        pl.col("unevenness_change").round(1).alias("Unevenness"),
+        pl.col("shift_min_change").alias("Shifts, min"),
+        pl.col("maintenance_visits_change").alias("Depot visits"),
+        pl.col("empty_km_change").round(1).alias("Empty km"),
+        *[pl.col("warm_start").alias("Warm start")] * savings["warm_start"].any(),
+    )
+    show_table(table, f"savings-{savings['batch_id'][0]}", changes=table.columns[5:11])
+    st.caption(
+        "The columns after the lower bound are the price: coordinated less sequential, over all trains of a day."
+    )
+    if savings["warm_start"].any():
+        st.warning("A warm start went on from an earlier plan, so the two methods did not have equal search time.")
+    for saving in savings.iter_rows(named=True):
+        show_reasons(saving)
+    if savings["sequential_units"].count() or savings["coordinated_units"].count():
+        show_chart(units_by_scenario(savings), f"savings-{savings['batch_id'][0]}")
+
+
+def show_reasons(saving: Saving) -> None:
+    """What both methods have to say is said once."""
+    sayers: dict[tuple[str, str | None], list[str]] = {}
+    for method in METHODS:
+        if saving[f"{method}_status"]:
+            sayers.setdefault((saving[f"{method}_status"], saving[f"{method}_message"]), []).append(method)
+    for (status, message), methods in sayers.items():
+        who = f"{saving['scenario']}, {' and '.join(methods)}"
+        if status != "finished":
+            st.warning(plain(f"{who}: no plan. {reason(status, message)}"))
+        elif message:
+            st.caption(plain(f"{who}: {message}"))
+
+
+def show_other_methods(batch_id: str) -> None:
+    runs = query(
+        """SELECT scenario AS "Scenario", method AS "Method", status AS "Status", units AS "EMUs",
+                  nullif(units_bound, 0) AS "Lower bound", travel_min AS "Travel, min",
+                  round(unevenness, 1) AS "Unevenness", shift_min AS "Shifts, min",
+                  start_run_id AS "Warm start from", message AS "Note"
+           FROM batch_runs WHERE batch_id = ? ORDER BY scenario_place, method""",
+        batch_id,
+    )
+    if set(runs["Method"]) != set(METHODS):
+        st.caption("A saving needs a sequential and a coordinated run of one scenario. These are the batch's runs:")
+        show_table(runs, f"runs-{batch_id}")
+
+
+def show_terminals(saving: Saving) -> None:
+    runs = {"run": saving["coordinated_run_id"], "other": saving["sequential_run_id"]}
+    names = station_names(runs["run"])
+    terminals = saved_query("saving-by-terminal", **runs)
+    st.caption(
+        plain(f"EMUs that stand at each terminal through the day in {saving['scenario']}. ")
+        + "Those that wait there overnight are the ones that the terminal needs."
+    )
+    with st.columns(4)[0]:
+        rows = terminals[choose_rows("Terminals, by saving", len(terminals), PANELS)].rows()
+    titles = {
+        station: f"<b>{literal(shortened(names[station], 26))}</b>  {before} → {after} overnight"
+        for station, before, after, _ in rows
+    }
+    steps = query(
+        """SELECT if(run_id = $1, 'coordinated', 'sequential') AS method, station, from_min, units
+           FROM units_standing WHERE run_id IN ($1, $2) ORDER BY from_min""",
+        *runs.values(),
+    )
+    if titles:
+        show_chart(units_standing(steps, titles), f"units-standing-{runs['run']}")
+    table = terminals.with_columns(pl.col("station").replace(names))
+    table.columns = ["Terminal", "Sequential, overnight", "Coordinated, overnight", "EMUs saved"]
+    show_table(table, f"terminals-{runs['run']}")
+    if under_way := saving["units_saved"] - table["EMUs saved"].sum():
+        more = "fewer" if under_way > 0 else "more"
+        st.caption(f"The coordinated plan also has {counted(abs(under_way), 'EMU')} {more} under way in the night.")
+
+
+def show_sweep(batch_id: str) -> None:
+    runs = query(
+        """SELECT s.*, start_run_id FROM sweeps s JOIN runs USING (run_id)
+           WHERE s.batch_id = ? ORDER BY scenario_place""",
+        batch_id,
+    )
+    if runs.is_empty():
+        return
+    st.subheader("What a setting is worth")
+    lists = {"sweep": "Sweep", "setting": "Setting", "other_values": "With"}
+    for (name, label), column in zip(lists.items(), st.columns([3, 3, 6]), strict=True):
+        options = {value: value for value in runs[name]}
+        if any(options):
+            with column:
+                runs = runs.filter(pl.col(name) == choose(label, name, options))
+    show_chart(units_along_sweep(runs, runs["setting"][0]), f"sweep-{batch_id}")
+
+
+page()

@@ -1,0 +1,107 @@
+"""The time-distance diagram, the timetable as a table, and a station's departures."""
+
+from collections.abc import Sequence
+
+import polars as pl
+import streamlit as st
+
+from railweave.dashboard.address import choose, choose_hours, choose_or_not, choose_some
+from railweave.dashboard.charts.diagram import Span, add_overtakings, diagram, whole_hours
+from railweave.dashboard.charts.paths import Corridor, TrainPath
+from railweave.dashboard.charts.style import width_px
+from railweave.dashboard.charts.unit_day import add_unit_day
+from railweave.dashboard.corridor import paths_on, pick_corridor
+from railweave.dashboard.database import query
+from railweave.dashboard.display import link, show_chart, show_table
+from railweave.dashboard.pickers import pick_plan, summary
+from railweave.dashboard.printed_timetable import printed_timetable
+from railweave.dashboard.wording import counted, plain
+
+
+def page() -> None:
+    run = pick_plan()
+    run_id = run["run_id"]
+    classes = query("SELECT class FROM input_classes WHERE run_id = ? ORDER BY place", run_id)["class"].to_list()
+    ends, direction_box, class_box, route_box, unit_box = st.columns([4.4, 2.2, 1.8, 2, 1.6])
+    heading, hours_box = st.columns([7, 5], vertical_alignment="center")
+    with unit_box:
+        unit = choose_or_not("Unit", "unit", {str(k): f"Unit {k}" for k in range(1, run["units"] + 1)}, empty="None")
+    legs = query("FROM rosters WHERE run_id = ? AND unit = ? ORDER BY seq", run_id, int(unit or 0))
+    with ends:
+        corridor = pick_corridor(run_id, legs["train"].drop_nulls().to_list())
+    paths = paths_on(corridor, run_id)
+    directions = {"down": f"To {corridor.towards(True)}", "up": f"To {corridor.towards(False)}"}
+    with direction_box:
+        direction = choose_or_not("Direction", "direction", directions, empty="Both")
+    with class_box:
+        some_classes = choose_some("Class", "class", classes)
+    with route_box:
+        routes = set(choose_some("Route", "route", sorted({path.route for path in paths})))
+    with hours_box:
+        minutes = [minute for path in paths for minute in (path.start_min, path.end_min)]
+        minutes += legs.filter(pl.col("kind").is_in(["train", "empty run"]))["end_min"].to_list()
+        first, last = choose_hours(*whole_hours(minutes))
+    span = first * 60, last * 60
+    ways = [direction == "down"] if direction else [True, False]
+    chosen = [p for p in paths if p.is_down in ways and p.train_class in some_classes and p.route in routes]
+    within = [path for path in chosen if path.is_within(*span)]
+
+    with heading, st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"{summary(run)} {counted(len({path.train for path in within}), 'train')} shown.", width="content")
+        link("rosters", "Rosters", run=run_id)
+    figure = diagram(corridor, chosen, classes, span, faded=unit is not None)
+    if unit:
+        add_unit_day(figure, corridor, paths, classes, span, legs)
+    else:
+        add_overtakings(figure, corridor, overtakings_among(run_id, within))
+    show_chart(figure, f"diagram-{run_id}")
+    st.caption("Dots are scheduled stops. Drag to zoom in, and double-click to zoom out. The camera saves an SVG.")
+
+    st.subheader("Timetable")
+    for is_down in ways:
+        show_times(run_id, corridor, within, is_down)
+    st.subheader("Departure board")
+    show_board(run_id, corridor, span)
+
+
+def overtakings_among(run_id: str, paths: Sequence[TrainPath]) -> list[tuple[str, str, str, int]]:
+    shown = {(path.train, call.station) for path in paths for call in path.calls}
+    found = query("SELECT station, train, overtaken_train, departure_min FROM overtakings WHERE run_id = ?", run_id)
+    return [row for row in found.rows() if (row[1], row[0]) in shown and (row[2], row[0]) in shown]
+
+
+def show_times(run_id: str, corridor: Corridor, paths: Sequence[TrainPath], is_down: bool) -> None:
+    st.caption(plain(f"To {corridor.towards(is_down)}. Times in brackets are not scheduled stops."))
+    table = printed_timetable(corridor, paths, is_down)
+    # Left alone, the grid fits a column to its first rows only.
+    widths = {train: max(105, round(width_px(train, 14)) + 16) for train in table.columns[1:]}
+    columns = {train: st.column_config.TextColumn(width=width) for train, width in widths.items()}
+    name = f"timetable-{'down' if is_down else 'up'}-{run_id}"
+    show_table(table, name, columns | {"Station": st.column_config.TextColumn(pinned=True)}, most_rows=25)
+
+
+def show_board(run_id: str, corridor: Corridor, span: Span) -> None:
+    with st.columns(3)[0]:
+        station = choose("Station", "station", corridor.names, next(iter(corridor.km)))
+    board = query(
+        """WITH calls AS (
+               SELECT *, list(coalesce(name, station)) OVER (
+                   PARTITION BY train ORDER BY seq ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING) AS onward
+               FROM timetable JOIN input_stations USING (run_id, station) WHERE run_id = $1 AND is_stop
+           )
+           SELECT c.departure AS "Departs", train AS "Train", c.class AS "Class", onward[-1] AS "To", unit AS "Unit",
+                  nullif(c.shift_min, 0) AS "Moved, min", array_to_string(onward[:-2], ', ') AS "Calling at"
+           FROM calls c JOIN trains USING (run_id, train)
+           WHERE station = $2 AND c.departure_min BETWEEN $3 AND $4 ORDER BY c.departure_min, train""",
+        run_id,
+        station,
+        *span,
+    )
+    show_table(
+        board if board["Moved, min"].count() else board.drop("Moved, min"),
+        f"departures-{run_id}",
+        changes=["Moved, min"],
+    )
+
+
+page()

@@ -1,0 +1,121 @@
+"""Choosing a batch and a run. The address holds the choice, and it follows the user from page to page."""
+
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from railweave.dashboard.database import query
+from railweave.dashboard.wording import counted, plain
+
+Run = dict[str, Any]
+
+_LEVELS = ("batch_id", "scenario", "method")
+_OF_ONE_PLAN = ("unit", "rotation", "rows")
+
+
+def pick_run(name: str = "run", default: str | None = None, title: str = "Batch") -> Run:
+    """Lists of batches, scenarios and methods side by side. Returns the run's row of `batch_runs`."""
+    runs = _runs()
+    run = _asked(runs, name, default)
+    for level, label, column in zip(_LEVELS, (title, "Scenario", "Method"), st.columns([5, 4, 3]), strict=True):
+        with column:
+            _list(runs, run, name, level, label)
+    return query("FROM batch_runs WHERE batch_id = ? AND run_id = ?", run["batch_id"], run["run_id"]).row(0, named=True)
+
+
+def pick_scenario() -> tuple[str, str]:
+    """Lists of batches and scenarios side by side. Returns the batch's id and the scenario."""
+    runs = _runs()
+    run = _asked(runs, "run", None)
+    for level, label, column in zip(_LEVELS, ("Batch", "Scenario"), st.columns([5, 4, 3]), strict=False):
+        with column:
+            _list(runs, run, "run", level, label)
+    return run["batch_id"], run["scenario"]
+
+
+def pick_plan() -> Run:
+    """As `pick_run`, but if the run has no plan the page ends here, with the reason."""
+    run = pick_run()
+    if run["status"] != "finished":
+        st.warning(plain(f"This run has no plan. {reason(run['status'], run['message'])}"))
+        st.stop()
+    return run
+
+
+def reason(status: str, message: str | None) -> str:
+    return f"{status.replace('_', ' ').capitalize()}: {message}" if message else f"Its status is {status}."
+
+
+def summary(run: Run) -> str:
+    """A finished run in one line, for Markdown."""
+    start = f", warm start from {run['start_run_id']}" if run["start_run_id"] else ""
+    return f"Run {run['run_id']}: {counted(run['units'], 'EMU')}, lower bound {run['units_bound']:,}{start}."
+
+
+def _runs() -> pl.DataFrame:
+    """The one to show first comes first."""
+    return query(
+        """SELECT batch_id, scenario, method, run_id, case_name, batch_started_at, scenario_place, reused, units
+           FROM batch_runs
+           ORDER BY batch_started_at DESC, batch_id, units IS NULL, scenario_place, method <> 'coordinated', method"""
+    )
+
+
+def _asked(runs: pl.DataFrame, name: str, default: str | None) -> Run:
+    """The run in the address, or else the default, the one last seen, or the newest. It is put in the address."""
+    batch_name = _batch_name(name)
+    run_id, batch_id = st.query_params.get(name), st.query_params.get(batch_name)
+    if run_id is None and batch_id is None:
+        run_id, batch_id = (default, None) if default else st.session_state.get(f"last {name}", (None, None))
+    found = runs.filter(run_id=run_id).sort("reused") if run_id else runs
+    if batch_id and batch_id in found["batch_id"]:
+        found = found.filter(batch_id=batch_id)
+    elif found.is_empty() or (batch_id and not run_id):
+        st.warning(plain(f'"{run_id or batch_id}" is not in this database. This is its newest run.'))
+        found = runs
+    run = found.row(0, named=True)
+    _remember(run, name)
+    return run
+
+
+def _remember(run: Run, name: str) -> None:
+    """A run names its own batch, unless a later batch has reused it."""
+    st.session_state[f"last {name}"] = run["run_id"], run["batch_id"]
+    if st.query_params.get(name) != run["run_id"]:
+        st.query_params[name] = run["run_id"]
+    if run["reused"]:
+        st.query_params[_batch_name(name)] = run["batch_id"]
+    else:
+        st.query_params.pop(_batch_name(name), None)
+
+
+def _batch_name(name: str) -> str:
+    return "batch" if name == "run" else f"{name}_batch"
+
+
+def _list(runs: pl.DataFrame, run: Run, name: str, level: str, title: str) -> None:
+    depth, key = _LEVELS.index(level), f"{name} {level}"
+    for above in _LEVELS[:depth]:
+        runs = runs.filter(pl.col(above) == run[above])
+    options = runs.unique(level, keep="first", maintain_order=True)
+    if level == "scenario":
+        options = options.sort("scenario_place")
+    labels = {row[level]: _label(row, level) for row in options.iter_rows(named=True)}
+
+    def move() -> None:
+        """To the run that is most like the one shown."""
+        alike = [pl.col(below) != run[below] for below in _LEVELS[1:]]
+        near = runs.filter(pl.col(level) == st.session_state[key]).sort(alike, maintain_order=True)
+        for stale in _OF_ONE_PLAN:
+            st.query_params.pop(stale, None)
+        _remember(near.row(0, named=True), name)
+
+    st.session_state[key] = run[level]
+    st.selectbox(title, list(labels), format_func=lambda value: labels.get(value, value), key=key, on_change=move)
+
+
+def _label(run: Run, level: str) -> str:
+    if level == "batch_id":
+        return f"{run['case_name']} · {run['batch_started_at']:%Y-%m-%d %H:%M} · {run['batch_id']}"
+    return str(run[level])

@@ -1,0 +1,47 @@
+"""Serving the pages."""
+
+import os
+from ipaddress import ip_address
+from pathlib import Path
+from socket import socket
+from typing import Any
+
+import streamlit as st
+import uvicorn
+from streamlit import net_util
+from streamlit.web.bootstrap import load_config_options
+
+from railweave.dashboard.charts.style import BLUE
+
+APP = Path(__file__).with_name("pages") / "app.py"
+
+_OPTIONS: dict[str, Any] = {
+    "browser.gatherUsageStats": False,
+    "client.showErrorLinks": "false",
+    "client.toolbarMode": "viewer",
+    "global.developmentMode": False,
+    "global.disableWidgetStateDuplicationWarning": True,
+    "logger.enableRich": False,
+    "logger.level": "error",
+    "runner.magicEnabled": False,
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "theme.baseFontSize": 15,
+    "theme.headingFontSizes": ["2rem", "1.6rem", "1.3rem"],
+    "theme.metricValueFontSize": "1.8rem",
+    "theme.light.primaryColor": BLUE,
+    "theme.dark.primaryColor": BLUE,
+}
+
+
+def serve(file: Path, listener: socket) -> None:
+    """Answer on a socket that listens already, until Ctrl-C or SIGTERM."""
+    address, port = listener.getsockname()[:2]
+    os.environ["RAILWEAVE_DB"] = str(file)
+    # A web site could otherwise reach a local dashboard by pointing its own name at this machine.
+    hosts = ["localhost", address] if ip_address(address).is_loopback else []
+    load_config_options(_OPTIONS | {"server.address": address, "server.port": port, "server.allowedHosts": hosts})
+    # Streamlit would ask the internet for this machine's addresses before it refuses a page of another site.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    config = uvicorn.Config(st.App(APP), log_level="error", timeout_graceful_shutdown=2)
+    uvicorn.Server(config).run([listener])
