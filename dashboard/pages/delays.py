@@ -1,0 +1,207 @@
+"""What the saved EMUs cost in punctuality, where a plan passes delay on, and how far one incident spreads."""
+
+import math
+import shlex
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from railweave.dashboard.address import choose
+from railweave.dashboard.charts.delays import add_incident, punctuality_chart
+from railweave.dashboard.charts.diagram import diagram
+from railweave.dashboard.charts.paths import DAY, Corridor
+from railweave.dashboard.corridor import paths_on, pick_corridor
+from railweave.dashboard.database import DEFAULT_FILE, database_file, query
+from railweave.dashboard.display import show_chart, show_figures, show_table
+from railweave.dashboard.pickers import Run, pick_plan, summary
+from railweave.dashboard.wording import clock, counted, plain
+
+_MARGIN_MIN = 30
+_LATEST_PAIRS = """
+    SELECT * FROM delay_savings WHERE batch_id = ?
+    QUALIFY row_number() OVER (PARTITION BY scenario ORDER BY coalesce(
+        ? IN (sequential_simulation_id, coordinated_simulation_id), false) DESC, simulated_at DESC) = 1
+"""
+
+
+def page() -> None:
+    run = pick_plan()
+    simulation = pick_simulation(run["run_id"])
+    if simulation:
+        show_simulation(run, simulation)
+    else:
+        st.info("No delays have been simulated on this plan yet. This command does that:")
+        show_command(*compared_runs(run))
+        st.caption("`railweave run --delays` simulates every plan of a batch.")
+    show_savings(run, simulation["simulation_id"] if simulation else None)
+    if simulation:
+        show_connections(simulation["simulation_id"])
+    show_incident(run["run_id"])
+
+
+def pick_simulation(run_id: str) -> dict[str, Any] | None:
+    found = query("FROM delays WHERE run_id = ? ORDER BY simulated_at DESC", run_id)
+    labels = {
+        row[
+            "simulation_id"
+        ]: f"{counted(row['days'], 'day')} · seed {row['seed']} · {row['simulated_at']:%Y-%m-%d %H:%M:%S}"
+        for row in found.iter_rows(named=True)
+    }
+    chosen = next(iter(labels), None)
+    if len(labels) > 1:
+        with st.columns([5, 4, 3])[0]:
+            chosen = choose("Simulation", "simulation", labels)
+    return found.filter(simulation_id=chosen).row(0, named=True) if chosen else None
+
+
+def show_simulation(run: Run, simulation: dict[str, Any]) -> None:
+    def margin(name: str, form: str) -> str:
+        return "" if simulation[name] is None else f"± {simulation[name]:{form}}"
+
+    def minutes(name: str) -> str:
+        return f"{simulation[name]:,.2f} min"
+
+    show_figures(
+        {
+            "Punctual trains": (f"{simulation['punctual_share']:.1%}", margin("punctual_margin", ".1%")),
+            "Mean delay": (minutes("mean_delay_min"), margin("mean_delay_margin_min", ".2f")),
+            "Primary": (minutes("primary_min"), "the train's own"),
+            "Through headways": (minutes("headway_knock_on_min"), "behind a late train"),
+            "Through turnarounds": (minutes("turnaround_knock_on_min"), "waiting for its unit"),
+        }
+    )
+    assumptions = (
+        "A train is punctual if it ends at most {punctual_min:g} min late. Assumed, for each 100 km: a chance of "
+        "{calm_delay_chance:g} of losing {calm_delay_min:g} min on calm track, and {disturbances_per_day:g} "
+        "disturbances a day, which last {disturbance_min:g} min and cost a train {disturbed_delay_min:g} min, all on "
+        "average. A late train makes up {recovery_share:.1%} of its running time. ± spans the 95% confidence interval."
+    )
+    st.caption(f"{summary(run)} {counted(simulation['days'], 'day')} simulated. {assumptions.format_map(simulation)}")
+    if simulation["builds_up"]:
+        st.warning("This plan never works off its delay, so these figures grow with the days simulated.")
+
+
+def show_savings(run: Run, simulation_id: str | None) -> None:
+    st.subheader("What the saving costs in punctuality")
+    plans = query(
+        f"""SELECT p.scenario, units_saved, method, units, punctual_share, punctual_margin
+            FROM ({_LATEST_PAIRS}) p
+            JOIN delays ON simulation_id IN (sequential_simulation_id, coordinated_simulation_id)
+            ORDER BY scenario_place, method DESC""",
+        run["batch_id"],
+        simulation_id,
+    )
+    if run["scenario"] not in plans["scenario"]:
+        st.caption("This takes a scenario's sequential and coordinated plan, simulated with the same disturbances.")
+        if simulation_id and len(run_ids := compared_runs(run)) > 1:
+            show_command(*run_ids)
+    if plans.is_empty():
+        return
+    show_chart(punctuality_chart(plans), f"punctuality-{run['batch_id']}")
+    changes = query(
+        f"""SELECT scenario AS "Scenario", units_saved AS "EMUs saved",
+                   round(100 * punctual_share_change, 2) AS "Punctual, points",
+                   round(100 * punctual_change_margin, 2) AS "± points",
+                   round(mean_delay_min_change, 2) AS "Mean delay, min",
+                   round(mean_delay_change_margin_min, 2) AS "± delay",
+                   round(knock_on_min_change, 2) AS "Knock-on, min",
+                   round(knock_on_change_margin_min, 2) AS "± knock-on", days AS "Days"
+            FROM ({_LATEST_PAIRS}) ORDER BY scenario_place""",
+        run["batch_id"],
+        simulation_id,
+    )
+    st.caption("Coordinated less sequential. A scenario's two plans met the same disturbances.")
+    show_table(
+        changes, f"delay-savings-{run['batch_id']}", changes=("Punctual, points", "Mean delay, min", "Knock-on, min")
+    )
+
+
+def show_connections(simulation_id: str) -> None:
+    st.subheader("Connections that pass on most delay")
+    connections = query(
+        """SELECT train AS "Train", station AS "At", arrival AS "Arrives", next_train AS "Next train",
+                  next_departure AS "Departs", spare_min AS "Spare, min", round(passed_on_min, 2) AS "Passes on, min",
+                  round(100 * passed_on_share, 1) AS "On % of days"
+           FROM connection_delays WHERE simulation_id = ? AND passed_on_share > 0 ORDER BY passed_on_min DESC, train""",
+        simulation_id,
+    )
+    if connections.is_empty():
+        st.caption("No train ever had to wait for its unit.")
+    else:
+        show_table(connections, f"connection-delays-{simulation_id}", most_rows=8)
+
+
+def show_incident(run_id: str) -> None:
+    st.subheader("One incident")
+    incidents = query("FROM incidents WHERE run_id = ? ORDER BY simulated_at DESC", run_id)
+    labels = {
+        row["incident_id"]: f"{row['train']} leaves {row['station']} {row['minutes']:g} min late · "
+        f"{row['recovery_share']:.1%} made up"
+        for row in incidents.iter_rows(named=True)
+    }
+    if labels:
+        incident_box, ends = st.columns([5, 7])
+        with incident_box:
+            chosen = choose("Incident", "incident", labels)
+        trains = query("FROM incident_trains WHERE incident_id = ? ORDER BY seq", chosen)
+        with ends:
+            corridor = pick_corridor(run_id, trains["train"].to_list())
+        show_spread(incidents.filter(incident_id=chosen).row(0, named=True), trains, corridor)
+    st.caption("To see how the delay of a train of your choice spreads, run this with its name, and reload the page:")
+    train = query("SELECT arg_min(train, departure_min) FROM trains WHERE run_id = ?", run_id).item()
+    show_command(run_id, f"--train={train}", "--minutes=20")
+
+
+def show_spread(incident: dict[str, Any], trains: pl.DataFrame, corridor: Corridor) -> None:
+    run_id, incident_id, start_min = incident["run_id"], incident["incident_id"], incident["start_min"]
+    if incident["recovered_min"] is None:
+        end_min, ending = start_min + DAY, "Trains are still late a week later."
+    else:
+        end_min = math.ceil(incident["recovered_min"])
+        ending = f"The day recovers at {clock(end_min % DAY)}{f' on day {end_min // DAY:+}' * (end_min >= DAY)}."
+    st.markdown(
+        plain(
+            f"It was due to leave at {incident['start_time']}, and reaches "
+            f"{counted(incident['trains_reached'], 'other train')}, with {incident['knock_on_min']:,.1f} min of delay "
+            f"in all at their last stations. {ending}"
+        )
+    )
+    paths, span = (
+        paths_on(corridor, run_id),
+        (max(0, start_min - _MARGIN_MIN), min(end_min, start_min + DAY) + _MARGIN_MIN),
+    )
+    classes = query("SELECT class FROM input_classes WHERE run_id = ? ORDER BY place", run_id)["class"].to_list()
+    figure = diagram(corridor, paths, classes, span, faded=True)
+    add_incident(
+        figure, corridor, paths, span, trains, query("FROM incident_timetable WHERE incident_id = ?", incident_id)
+    )
+    show_chart(figure, f"incident-{incident_id}")
+    reached = query(
+        """SELECT train AS "Train", day AS "Day", station AS "Late from", cause AS "Through",
+                  passed_on_by AS "Waits for", round(greatest_delay_min, 1) AS "Most, min",
+                  round(final_delay_min, 1) AS "At its end, min"
+           FROM incident_trains WHERE incident_id = ? ORDER BY seq""",
+        incident_id,
+    )
+    show_table(
+        reached if reached["Day"].abs().sum() else reached.drop("Day"), f"late-trains-{incident_id}", most_rows=8
+    )
+
+
+def compared_runs(run: Run) -> list[str]:
+    """The scenario's plans, the sequential one first."""
+    return query(
+        """SELECT run_id FROM batch_runs WHERE batch_id = ? AND scenario = ? AND status = 'finished'
+           ORDER BY method <> 'sequential', method""",
+        run["batch_id"],
+        run["scenario"],
+    )["run_id"].to_list()
+
+
+def show_command(*arguments: str) -> None:
+    db = [] if database_file() == DEFAULT_FILE else ["--db", str(database_file())]
+    st.code(shlex.join(["railweave", "delays", *arguments, *db]), "sh")
+
+
+page()

@@ -1,0 +1,90 @@
+import json
+from importlib.resources import files
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from railweave.dashboard.charts.style import at
+from railweave.solver.delays.days import simulate
+from railweave.solver.delays.incident import trace_incident
+from railweave.sql import begin_batch
+from railweave.sql.delays import store_delays
+from tests.cases import line, minute, published
+from tests.sql.plans import case_of, plan_of, rows, shuttle, store, store_shuttle, timed
+
+
+@pytest.fixture
+def file(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAILWEAVE_DB", str(tmp_path / "plans.duckdb"))
+    return tmp_path / "plans.duckdb"
+
+
+def delays_page(**address):
+    app = AppTest.from_file(str(files("railweave.dashboard") / "pages" / "app.py"), default_timeout=300)
+    app.switch_page("delays.py")
+    app.query_params.update(address)
+    assert not app.run().exception
+    return app
+
+
+def traces(chart):
+    return {trace.get("name"): trace for trace in json.loads(chart.proto.spec)["data"]}
+
+
+def test_without_a_simulation_it_gives_the_command_for_both_plans(file):
+    _, sequential, coordinated = store_shuttle(file)
+
+    assert delays_page().code[0].value == f"railweave delays {sequential} {coordinated} --db {file}"
+
+
+def test_it_shows_punctuality_beside_the_saving_the_weakest_connection_and_an_incident(file):
+    _, sequential, coordinated = store_shuttle(file)
+    before, after = simulate(*shuttle(), days=500), simulate(*shuttle(3), days=500)
+    incident = trace_incident(*shuttle(3, recovery_share=0), "out", 12, "B")
+    store_delays(file, [(sequential, before), (coordinated, after), (coordinated, incident)])
+
+    app = delays_page()
+
+    bars, diagram = map(traces, app.get("plotly_chart"))
+    savings, connections, reached = (table.value for table in app.dataframe)
+    assert app.metric[0].value == f"{after.punctual_share.mean:.1%}"
+    assert bars["sequential"]["text"] == [f"{before.punctual_share.mean:.1%} with 2 EMUs"]
+    assert list(savings["EMUs saved"]) == [1]
+    assert list(connections["Next train"]) == ["back"]
+    assert list(reached["Through"]) == ["incident", "turnaround"]
+    assert diagram["the incident"]["x"][-2] == at(minute("9:12"))
+    assert min(filter(None, diagram["the incident"]["y"])) == 100
+    assert diagram["waited for its unit"]["x"][0] == at(minute("9:32"))
+
+
+def test_the_address_chooses_among_simulations_and_incidents(file):
+    _, _, run_id = store_shuttle(file)
+    first = (
+        simulate(*shuttle(3, calm_delay_chance=0, disturbances_per_day=0), days=1),
+        trace_incident(*shuttle(3), "out", 0),
+    )
+    later = simulate(*shuttle(3), days=500), trace_incident(*shuttle(3), "out", 9)
+    store_delays(file, [(run_id, result) for result in (*first, *later)])
+    [(simulation_id, incident_id)] = rows(
+        file, "SELECT simulation_id, incident_id FROM delays, incidents WHERE days = 1 AND minutes = 0"
+    )
+
+    app = delays_page(simulation=simulation_id, incident=incident_id)
+
+    assert app.metric[0].value == "100.0%"
+    assert "reaches 0 other trains" in app.markdown[0].value
+
+
+def test_a_plan_that_never_recovers_is_said_to_be_one(file):
+    calls = {"<b>out</b>": "A 0:00, B 11:40", "back": "B 12:00, A 23:40"}
+    scenario = line("AB", timetable=[published(*t) for t in calls.items()], recovery_share=0, maintenance=False)
+    plan = plan_of(scenario, [timed(*train) for train in calls.items()], " ".join(calls))
+    run_id = store(begin_batch(file, case_of(scenario)), scenario, plan).run_id
+    results = simulate(scenario, plan, days=50), trace_incident(scenario, plan, "<b>out</b>", 5)
+    store_delays(file, [(run_id, result) for result in results])
+
+    app = delays_page()
+
+    assert "never works off its delay" in app.warning[0].value
+    assert "still late a week later" in app.markdown[0].value
+    assert "&lt;b&gt;out" in traces(app.get("plotly_chart")[0])["the incident"]["hovertext"][0]
