@@ -1,7 +1,7 @@
 """What a saved EMU costs in punctuality: sequential, coordinated and robust plans under the same disturbances.
 
 python -m benchmarks.delays
-python -m benchmarks.delays MY_CASE --scenario shift-15 --iterations 3000 --buffer-min 8 --buffer-cost 2
+python -m benchmarks.delays MY_CASE --scenario shift-15 --iterations 3000 --buffer-min 5 --buffer-cost 2
 """
 
 import argparse
@@ -67,9 +67,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("case", nargs="?", type=Path, default=example_path(), help="default: the bundled example")
     parser.add_argument("--scenario", help="default: the case's first")
-    parser.add_argument("--iterations", type=int, default=1000, help="of search for each of the three plans")
-    parser.add_argument("--buffer-min", type=int, default=7, help="of the robust plan")
-    parser.add_argument("--buffer-cost", type=float, default=3, help="of the robust plan")
+    parser.add_argument("--iterations", type=int, default=2000, help="of search for each of the three plans")
+    parser.add_argument("--buffer-min", type=int, default=8, help="of the robust plan")
+    parser.add_argument("--buffer-cost", type=float, default=6, help="of the robust plan")
     parser.add_argument("--days", type=int, default=_TARGET_DAYS, help="to simulate")
     parser.add_argument("--seed", type=int, default=0, help="of the searches and the disturbances")
     return parser
