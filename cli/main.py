@@ -13,6 +13,7 @@ from railweave.cli.export import export
 from railweave.cli.import_gtfs import importers
 from railweave.cli.new import new
 from railweave.cli.output import print_error
+from railweave.cli.reproduce import reproduce
 from railweave.cli.run import run
 from railweave.cli.runs import runs
 from railweave.cli.schedule import schedule
@@ -29,6 +30,7 @@ app.command()(export)
 app.command()(dashboard)
 app.command()(schedule)
 app.command()(delays)
+app.command()(reproduce)
 
 
 @app.callback()

@@ -18,6 +18,7 @@ FEWEST_BRANCHES, MOST_BRANCHES = 4, 6
 _LEVELS = 64
 # The nodes of a tree, for each stint that it has to fix.
 _NODES_PER_STINT = 3
+_SHUFFLED = 0.2
 
 # The stint follows the circuit up to `last`, takes the train `via` if there is one, and ends in a visit.
 BRANCH = np.dtype([("rank", np.float64), ("last", np.int32), ("via", np.int32)], align=True)
@@ -155,6 +156,17 @@ def _reopen(focus: int, share: float, tree: Tree, network: Connections) -> int:
 
 
 @step
+def _shuffle(links: Records, network: Connections, dice: Dice) -> None:
+    """Many circuits are equally short. Draw another where no branch does: in the yards without a depot."""
+    for train in range(len(links)):
+        yard = network.yards[network.trips[train].destination]
+        if links[train].free and yard.depot == NONE and chance(dice) < _SHUFFLED:
+            other = network.arrivals[yard.first + one_of(yard.end - yard.first, dice)]
+            if links[other].free:
+                swap_successors(train, other, links)
+
+
+@step
 def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree, network: Connections) -> int:
     """Reopen a share of `best` and search depth first, `width` branches a node. Returns the nodes visited.
 
@@ -163,6 +175,8 @@ def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree,
     links, cutoff = tree.links, price(best, network).cost + 1e-6
     copy_links(best, links)
     most_nodes = _NODES_PER_STINT * _reopen(focus, share, tree, network)
+    if share < 1:
+        _shuffle(links, network, tree.dice)
     for yard in range(len(network.yards)):
         shorten(yard, links, network)
     whole = join(focus, links, network)

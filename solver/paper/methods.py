@@ -111,11 +111,12 @@ class _Search(ThreadPoolExecutor):
         return min(self._chains, key=lambda chain: chain.best.cost[0])
 
     def _draw_timetable(self) -> None:
+        """However small the budget, each train gets two turns."""
         first = self._chains[0]
         while waiting := first.place(LEAST_STEPS):
             self._steps += LEAST_STEPS
             self._take_note()
-            if self.share_spent >= 1:
+            if self.share_spent >= 1 and self._steps >= 2 * self._iteration_steps:
                 raise NoPlanError(
                     "timed_out",
                     f"No random timetable was completed in time: {waiting:,} of the trains still had no path. "
