@@ -1,0 +1,47 @@
+"""Opening a page without a browser, and reading what it shows."""
+
+import json
+
+from streamlit.testing.v1 import AppTest
+
+from railweave.dashboard.server import APP
+
+
+def visit(page, **address):
+    app = AppTest.from_file(str(APP), default_timeout=300)
+    if page != "savings":
+        app.run().switch_page(f"{page}.py")
+        app.query_params.clear()
+    app.query_params.update(address)
+    return drawn(app.run())
+
+
+def drawn(app):
+    assert not app.exception, app.exception[0].message
+    return app
+
+
+def control(app, label, place=0):
+    return [box for box in (*app.selectbox, *app.multiselect) if box.label == label][place]
+
+
+def table(app, column):
+    """The first table with this column, as lists by heading."""
+    return next(frame.value for frame in app.dataframe if column in frame.value).to_dict("list")
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def traces(chart):
+    return {trace["name"]: trace for trace in chart["data"] if "name" in trace}
+
+
+def said(elements):
+    """Their Markdown as it reads."""
+    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+
+
+def clocks(trace):
+    return [x and x[14:19] for x in trace["x"]]

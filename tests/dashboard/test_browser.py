@@ -1,0 +1,63 @@
+"""The real command, in a real browser."""
+
+import socket
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browser import CHROMIUM, NO_CHROMIUM, browser_page, dashboard, open_page
+from railweave.solver.case import Station
+from railweave.sql import Outcome, Request, begin_batch, store_run
+from tests.sql.plans import case_of, now, shuttle, store
+
+NAMES = ["<b>x</b> 北京南", "**x** $1 $2", "=O'Hare"]
+REASON = "<b>x</b> **x** $1 $2 :smile: a -> b -- www.example.org"
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason=NO_CHROMIUM)
+def test_a_planner_clicks_from_a_saving_to_its_diagram_and_roster(tmp_path):
+    base = shuttle()[0]
+    stations = tuple(Station(code, name, depot=code == "A") for code, name in zip("ABC", NAMES, strict=True))
+    base = replace(base, tables=replace(base.tables, stations=stations))
+    hopeless = replace(base, name="hopeless")
+    batch = begin_batch(tmp_path / "plans.duckdb", case_of(base, hopeless))
+    store(batch, base, shuttle()[1], "sequential")
+    run_id = store(batch, base, shuttle(3)[1]).run_id
+    store_run(batch, Request(hopeless, "coordinated"), Outcome(now(), 1, status="infeasible", message=REASON))
+    expect.set_options(timeout=180_000)
+    requests = []
+
+    with dashboard(batch.file) as (address, process), browser_page() as page:
+        page.on("request", lambda request: requests.append(request.url))
+        open_page(page, address)
+        expect(page.get_by_test_id("stMetricValue").first).to_have_text("1")
+        assert REASON in page.get_by_test_id("stAlert").inner_text().replace("\u2060", "")
+
+        page.get_by_role("link", name="Coordinated timetable").click()
+        expect(page.locator(".ytick text")).to_have_text(NAMES)
+        assert page.url.startswith(f"{address}/timetable?run={run_id}")
+        with page.expect_download() as picture:
+            page.locator(".modebar-btn[data-title^='Download']").click()
+        assert picture.value.suggested_filename == f"diagram-{run_id}.svg"
+        assert "&lt;b&gt;x&lt;/b&gt; 北京南" in picture.value.path().read_text("utf-8")
+        with page.expect_download() as times:
+            page.get_by_test_id("stDownloadButton").first.locator("button:visible").click()
+        assert times.value.path().read_text("utf-8-sig").splitlines()[-1] == "'=O'Hare,09:00"
+
+        page.get_by_test_id("stMain").get_by_role("link", name="Rosters").click()
+        expect(page.get_by_test_id("stPlotlyChart").first.locator(".bartext")).to_have_text(
+            ["out", "back", "depot at A"]
+        )
+        assert page.url == f"{address}/rosters?run={run_id}"
+
+    assert [url for url in requests if not url.startswith((address, "blob:", "data:"))] == []
+    assert process.returncode == 0
+
+
+def test_a_busy_port_gets_a_message(railweave):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        ended = railweave("dashboard", "--port", port)
+    assert ended.returncode == 2
+    assert f"Port {port} is in use" in ended.stderr

@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+from railweave.solver.case import Section, Station
+from railweave.sql import begin_batch
+from tests.cases import line, published
+from tests.dashboard.pages import charts, control, drawn, table, visit
+from tests.sql.plans import case_of, plan_of, store, timed
+
+
+def test_on_a_network_the_corridor_is_picked_by_its_ends_and_a_station_on_the_way(tmp_path, monkeypatch):
+    """A - B - C, and a longer way from B to C through D, which lies 1 km from B."""
+    scenario = line(timetable=[published("out", "A 23:30, C 24:30"), published("back", "C 9:00, A 10:00")])
+    stations = (*scenario.tables.stations, Station("D"))
+    sections = (*scenario.tables.sections, Section("B", "D", 1), Section("D", "C", 150))
+    scenario = replace(scenario, tables=replace(scenario.tables, stations=stations, sections=sections))
+    trains = [timed("out", "A 23:30, B 24:00, C 24:30"), timed("back", "C 9:00, B 9:30, A 10:00")]
+    monkeypatch.setenv("RAILWEAVE_DB", str(file := tmp_path / "plans.duckdb"))
+    store(begin_batch(file, case_of(scenario)), scenario, plan_of(scenario, trains, "back@A out"))
+
+    app = visit("timetable")
+    assert table(app, "out") == {"Station": ["A", "B", "C"], "out": ["23:30", "(24:00)", "24:30"]}
+    app = drawn(control(app, "Via").set_value("D").run())
+    assert table(app, "out") == {"Station": ["A", "B", "D", "C"], "out": ["23:30", "(24:00)", "", ""]}
+    _, b, d, _ = charts(app)[0]["layout"]["yaxis"]["tickvals"]
+    assert b < 99 and d > 102, "the names of close stations move apart"
+    app = drawn(control(app, "From").set_value("D").run())
+    assert table(app, "Station")["Station"] == ["D", "B", "C"]
