@@ -53,6 +53,7 @@ def reproduce(
         seconds = None if iterations else seconds or _SECONDS
         display = ProgressDisplay()
         with staged_file(out, force or is_report(out)) as file:
+            stderr.print(f"The experiments take {2 * seeds} batches, two for each seed. The trains are made up.")
             with display.shown():
                 experiments = run_experiments(read_case(example_path()), db, seconds, iterations, range(seeds), display)
             stderr.print("Comparing the circulation methods on these timetables.")

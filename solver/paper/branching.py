@@ -157,12 +157,13 @@ def _reopen(focus: int, share: float, tree: Tree, network: Connections) -> int:
 
 @step
 def _shuffle(links: Records, network: Connections, dice: Dice) -> None:
-    """Many circuits are equally short. Draw another where no branch does: in the yards without a depot."""
+    """Draw some connections anew that no branch decides: in yards without a depot, and after a visit that stays."""
     for train in range(len(links)):
         yard = network.yards[network.trips[train].destination]
-        if links[train].free and yard.depot == NONE and chance(dice) < _SHUFFLED:
+        opens = links[train].visit and links[links[train].next].free
+        if (opens or (links[train].free and yard.depot == NONE)) and chance(dice) < _SHUFFLED:
             other = network.arrivals[yard.first + one_of(yard.end - yard.first, dice)]
-            if links[other].free:
+            if links[other].free and (not opens or links[links[other].next].free):
                 swap_successors(train, other, links)
 
 
