@@ -54,18 +54,18 @@ def station_names(run_id: str) -> dict[str, str]:
 def paths_on(corridor: Corridor, run_id: str) -> list[TrainPath]:
     """In order of time. A train that turns back, or leaves the corridor and joins it again, has several."""
     rows = query(
-        """SELECT train, route, class, coalesce(t.shift_min, 0), unit, from_station, to_station,
-                  trains.departure_min AS leaves_min, trains.arrival_min AS arrives_min,
-                  seq, station, t.arrival_min, t.departure_min, is_stop
+        """SELECT train, route, class AS train_class, coalesce(t.shift_min, 0) AS shift_min, unit,
+                  from_station, to_station, trains.departure_min, trains.arrival_min,
+                  seq, station, t.arrival_min AS comes_min, t.departure_min AS goes_min, is_stop
            FROM timetable t JOIN trains USING (run_id, train, route, class)
            WHERE run_id = ? AND list_contains(?, station) ORDER BY train, seq""",
         run_id,
         list(corridor.km),
-    ).rows()
+    )
     place = {station: k for k, station in enumerate(corridor.km)}
     paths = [
-        TrainPath(*train, is_down, calls)
-        for train, of_train in groupby(rows, key=lambda row: row[:9])
+        TrainPath(**dict(zip(rows.columns, train, strict=False)), is_down=is_down, calls=calls)
+        for train, of_train in groupby(rows.rows(), key=lambda row: row[:9])
         for is_down, calls in _stretches([Call(*row[9:]) for row in of_train], place)
     ]
     return sorted(paths, key=lambda path: (path.start_min, path.train))

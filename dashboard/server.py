@@ -42,6 +42,6 @@ def serve(file: Path, listener: socket) -> None:
     hosts = ["localhost", address] if ip_address(address).is_loopback else []
     load_config_options(_OPTIONS | {"server.address": address, "server.port": port, "server.allowedHosts": hosts})
     # Streamlit would ask the internet for this machine's addresses before it refuses a page of another site.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     config = uvicorn.Config(st.App(APP), log_level="error", timeout_graceful_shutdown=2)
     uvicorn.Server(config).run([listener])

@@ -31,7 +31,7 @@ Span = tuple[int, int]
 _LABEL_PX = 14
 _MARGIN_PX = 26  # above the first station and below the last, for turnarounds
 _FRAME_PX = 90  # legend and clock
-_MOST_HOVER_POINTS = 12_000
+_MOST_HOVER_POINTS = 6_000
 _MOST_LABELLED = 60
 _DASHES = ("solid", "dash", "dashdot")
 
@@ -52,7 +52,7 @@ def diagram(
     for k, (train_class, colour) in enumerate(colours_of(classes).items()):
         of_class = [path for path in shown if path.train_class == train_class]
         line = {"color": colour, "width": width, "dash": _DASHES[k // len(COLOURS) % len(_DASHES)]}
-        hover_points = _MOST_HOVER_POINTS // max(1, len(shown))
+        hover_points = 1 + _MOST_HOVER_POINTS // max(1, len(shown))
         add_paths(figure, corridor, of_class, train_class, line, hover_points, **look)
         if not faded:
             _add_stops(figure, corridor, of_class, train_class, colour, size=width + 2.2)

@@ -39,7 +39,8 @@ def units_by_scenario(savings: pl.DataFrame) -> go.Figure:
     )
     for method, colour in (("sequential", ORANGE), ("coordinated", BLUE)):
         units = savings[f"{method}_units"].to_list()
-        figure.add_bar(x=units, y=rows, orientation="h", name=method, marker_color=colour, text=units)
+        labels = ["" if count is None else f"\N{EN SPACE}{count:,}" for count in units]
+        figure.add_bar(x=units, y=rows, orientation="h", name=method, marker_color=colour, text=labels)
     figure.update_traces(textposition="outside", cliponaxis=False, constraintext="none")
     bounds = [bound or None for bound in savings["units_bound"]]
     figure.add_scatter(

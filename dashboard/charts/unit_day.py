@@ -67,5 +67,9 @@ def _add_stretch(figure: go.Figure, corridor: Corridor, kind: str, leg: Mapping[
         hoverinfo="text",
     )
     if kind != "empty run":
-        place = {"x": at((start + end) / 2), "y": here, "yshift": 13 if came_from_km > here else -13}
+        place = {
+            "x": at(start if kind == "depot visit" else (start + end) / 2),
+            "y": here,
+            "yshift": 13 if came_from_km > here else -13,
+        }
         figure.add_annotation(text=f"<b>{end - start} min</b>", showarrow=False, **place)

@@ -70,7 +70,7 @@ def counterpart(run: Run) -> str:
 def figures(before: Run, after: Run) -> pl.DataFrame:
     rows = [(label, before[column], after[column]) for column, label in FIGURES.items()]
     table = pl.DataFrame(rows, {"Figure": pl.String, "Before": pl.Float64, "After": pl.Float64}, orient="row")
-    return table.with_columns(Change=pl.col("After") - pl.col("Before")).with_columns(pl.col(pl.Float64).round(1))
+    return table.with_columns(Change=pl.col("After") - pl.col("Before")).with_columns(pl.col(pl.Float64).round(0))
 
 
 def show_differences(rows: pl.DataFrame, name: str) -> None:

@@ -54,7 +54,8 @@ FACTS = {
 
 
 def page() -> None:
-    runs = filtered(query("FROM batch_runs ORDER BY batch_started_at DESC, scenario_place, method"))
+    runs = query("FROM batch_runs ORDER BY batch_started_at DESC, scenario_place, method")
+    runs = filtered(runs.with_columns(pl.col("units_bound").replace(0, None)))
     if runs.is_empty():
         st.info("No run passes these filters.")
     else:
