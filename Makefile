@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints constraints.txt
 
+# Without cached bytecode, every start of Prefect takes three times as long.
+export PYTHONDONTWRITEBYTECODE =
+
 .PHONY: run test test-slow lint constraints
 
 run: .venv/installed

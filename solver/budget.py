@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 # In an iteration each thread treats as many trains as the scenario has, and no fewer than this.
 LEAST_STEPS = 64
+# A baseline whose circulation was cut short would flatter every saving, so that may run this much over.
+GRACE_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -25,5 +27,6 @@ class Budget:
             return iterations / (self.iterations or 1)
         return (time.monotonic() - self.started) / self.seconds
 
-    def seconds_until(self, share: float) -> float | None:
-        return None if self.seconds is None else self.seconds * (share - self.share_spent(0))
+    def overrun(self) -> bool:
+        """Is the time so far past that even a step worth waiting for must be given up?"""
+        return self.seconds is not None and time.monotonic() - self.started > self.seconds + GRACE_SECONDS

@@ -20,6 +20,9 @@ Flags = NDArray[np.bool_]
 Records = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Inside a kernel, int() leaves a narrow integer narrow, and tuples of different widths do not mix.
+wide = cast(Callable[[Any], int], np.int64)
+
 _SOLVER = Path(__file__).parent
 _IMPORT = re.compile(r"^from railweave\.solver\.([\w.]+) import", re.MULTILINE)
 

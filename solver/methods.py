@@ -10,6 +10,7 @@ from railweave.solver.budget import Budget
 from railweave.solver.case import Route, Scenario, SchemeRow, Section, Station, Tables, TrainClass
 from railweave.solver.plan import NoPlanError, Plan, Progress
 from railweave.solver.railway import Railway
+from railweave.solver.settings import Settings
 from railweave.solver.task import Method, Task
 from railweave.solver.trains import scaled_count
 
@@ -89,7 +90,7 @@ def _rehearse(method: str) -> None:
         routes=(Route("A-B", "train", ("A", "B")),),
         scheme=(SchemeRow("A-B", "train", 3),),
     )
-    railway = Railway(Scenario("rehearsal", tables))
+    railway = Railway(Scenario("rehearsal", tables, Settings(empty_runs=True)))
     _method(method)(Task(railway, units_bound(railway), Budget(None, 20), seed=0, threads=1))
 
 

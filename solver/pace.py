@@ -42,19 +42,17 @@ class Pace(NamedTuple):
 
     retime: bool = True  # may trains move
     relink: bool = True  # is there a circulation
-    heat: float = 0.3  # noise on the choice of a path
+    heat: float = 1.0  # noise on the choice of a path
     link_heat: float = 3.0  # noise on the choice of a connection
     stir: float = 0.0  # share of all trains treated in a round, to blame or not
-    neighbours: float = 1.0  # trains treated beside each one to blame
+    neighbours: float = 0.4  # trains treated beside each one to blame
     proposals: float = 24.0  # changes of connection tried for each train treated
-    fade: float = 0.001  # share of a price lost in a round
+    fade: float = 0.0006  # share of a price lost in a round
     clash_floor: float = 10.0
-    clash_rise: float = 10.0
+    clash_rise: float = 20.0
     short_floor: float = 0.5  # per minute missing from a connection
-    short_rise: float = 1.0
+    short_rise: float = 0.6
     overdue_floor: float = 0.2  # per minute of running beyond a maintenance limit
     overdue_rise: float = 0.2
-    growth: float = 0.01  # share of itself by which a clash's price also rises, so that it overcomes any cost
-    spread: float = 6.0
-    foresight: float = 0.0  # share of a yard's prices that a unit earns by standing ready there
-    visit_share: float = 1.0  # share of a depot visit's price that is felt
+    foresight: float = 0.1  # share of a yard's prices that a unit earns by standing ready there
+    visit_share: float = -0.1  # share of a visit's price that is felt: below 0, units take every visit that fits

@@ -29,12 +29,10 @@ def minutes_without_stock(circulation: Circulation) -> Ints:
     return ((stock[:, :DAY] + stock[:, DAY:]) == 0).sum(axis=1)
 
 
-def change_units(yard: int, change: int, trips: Records) -> int:
-    """Add a day to the yard's tightest connection, or take one from its longest. Returns the train before it."""
+def change_units(yard: int, change: int, trips: Records) -> None:
+    """Add a day to the yard's tightest connection, or take one from its longest."""
     trains = np.flatnonzero(yards_served(trips) == yard)
-    train = int(trains[np.argmin(change * spare_minutes(trips)[trains])])
-    trips["days"][train] += change
-    return train
+    trips["days"][trains[np.argmin(change * spare_minutes(trips)[trains])]] += change
 
 
 def fewest_days(circulation: Circulation, latest_departure: Ints, earliest_arrival: Ints) -> Ints:
@@ -45,5 +43,5 @@ def fewest_days(circulation: Circulation, latest_departure: Ints, earliest_arriv
     lacking = np.zeros((len(circulation.yards), DAY), np.int64)
     for yard, minute, sign in ((trips["origin_yard"], latest_departure, 1), (trips["destination_yard"], ready, -1)):
         np.add.at(lacking, (yard, minute % DAY), sign)
-        np.add.at(lacking, (yard, 0), -sign * (minute // DAY))
+        np.add.at(lacking, (yard, 0 * yard), -sign * (minute // DAY))
     return lacking.cumsum(axis=1).max(axis=1)

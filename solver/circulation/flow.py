@@ -1,16 +1,20 @@
 """The best successors for fixed times, maintenance and C6 aside: a minimum-cost flow along each yard's departures."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
+from railweave.solver.circulation.augmenting import Graph, no_flow, send_units
 from railweave.solver.circulation.layout import UNREACHABLE, Circulation
 from railweave.solver.clock import DAY
 from railweave.solver.kernel import Floats, Ints
 from railweave.solver.pace import Tariff
+
+# Of two circulations that cost the same, the one with fewer units and empty km is taken.
+TIE_BREAK = 0.01
+HALVINGS = 12
 
 
 class _Arcs(NamedTuple):
@@ -18,12 +22,12 @@ class _Arcs(NamedTuple):
 
     train: Ints
     first_departure: Ints
-    days: Ints
+    minutes: Ints
     km: Floats
 
 
-def best_successors(circulation: Circulation, tariff: Tariff, seconds: float | None) -> tuple[Ints, bool]:
-    """Each train's successor, and whether they are the best: with empty runs, the flow may run out of time."""
+def best_successors(circulation: Circulation, tariff: Tariff, out_of_time: Callable[[], bool]) -> tuple[Ints, bool]:
+    """Each train's successor, and whether they are surely the best."""
     trips = circulation.trips
     order = np.lexsort((trips["departure"] % DAY, trips["origin_yard"]))
     lines = np.split(order, np.flatnonzero(np.diff(trips["origin_yard"][order])) + 1)
@@ -33,10 +37,9 @@ def best_successors(circulation: Circulation, tariff: Tariff, seconds: float | N
     taken = np.arange(len(arcs.train))
     exact = True
     if circulation.limits.empty_runs:
-        flow = _cheapest_flow(arcs, lines, circulation, tariff, seconds)
-        exact, taken = flow is not None, _nearest_yards(arcs, circulation) if flow is None else flow
+        taken, exact = _cheapest_arcs(arcs, lines, circulation, tariff, out_of_time)
     joining: list[list[int]] = [[] for _ in trips]
-    for arc in taken[np.lexsort((trips["arrival"][arcs.train[taken]], -arcs.days[taken]))]:
+    for arc in taken[np.argsort(-arcs.minutes[taken], kind="stable")]:
         joining[arcs.first_departure[arc]].append(arcs.train[arc])
     successors = np.zeros(len(trips), np.int64)
     for line in lines:
@@ -64,43 +67,63 @@ def _arcs_to(line: Ints, circulation: Circulation) -> _Arcs:
         minutes = km = np.zeros(len(train), np.int32)
     ready = trips["arrival"][train] + circulation.places["turnaround"][trips["destination"][train]] + minutes
     position = np.searchsorted(trips["departure"][line] % DAY, ready % DAY)
-    days = ready // DAY + position // len(line) - trips["departure"][train] // DAY
-    return _Arcs(train, line[position % len(line)], days, km)
+    first = line[position % len(line)]
+    return _Arcs(train, first, ready - trips["arrival"][train] + (trips["departure"][first] - ready) % DAY, km)
 
 
-def _cheapest_flow(
-    arcs: _Arcs, lines: list[Ints], circulation: Circulation, tariff: Tariff, seconds: float | None
-) -> Ints | None:
-    """The arcs taken. The other variables are the units that wait on after each departure, and the units paid for."""
-    trains, count = len(circulation.trips), len(arcs.train)
-    departure = np.concatenate(lines)
-    following = np.concatenate([np.roll(line, -1) for line in lines])
-    overnight = np.cumsum([len(line) for line in lines]) - 1
-    arc, wait, paid, total = np.arange(count), count + np.arange(trains), count + trains, 2 * trains
-    entries = [
-        (arcs.train, arc, 1),
-        (trains + arcs.first_departure, arc, 1),
-        (trains + departure, wait, -1),
-        (trains + following, wait, 1),
-    ]
-    days = np.zeros(paid + 1)
-    days[arc], days[wait[overnight]] = arcs.days, 1
-    cost = np.zeros(paid + 1)
-    cost[arc] = tariff.empty_km * arcs.km + 1e-3 * (arcs.km > 0)
-    rows, columns, values = (
-        np.concatenate(part) for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+def _cheapest_arcs(
+    arcs: _Arcs, lines: list[Ints], circulation: Circulation, tariff: Tariff, out_of_time: Callable[[], bool]
+) -> tuple[Ints, bool]:
+    """Where fewer units would do than are owned, a unit's price is halved for as long as they still suffice."""
+    owned, unit_price = circulation.limits.owned_units, tariff.unit
+    found = _flow(arcs, lines, circulation, unit_price, tariff.empty_km, out_of_time)
+    if found is None:
+        return _nearest_yards(arcs, circulation), False
+    taken, units = found
+    exact = units >= owned
+    for _ in range(0 if exact else HALVINGS):
+        unit_price /= 2
+        found = _flow(arcs, lines, circulation, unit_price, tariff.empty_km, out_of_time)
+        if found is None or found[1] > owned:
+            break
+        taken = found[0]
+    return taken, exact
+
+
+def _flow(
+    arcs: _Arcs,
+    lines: list[Ints],
+    circulation: Circulation,
+    unit_price: float,
+    km_price: float,
+    out_of_time: Callable[[], bool],
+) -> tuple[Ints, int] | None:
+    """The arc that each train takes, and the units. A minute of any connection costs its share of a unit."""
+    trips, by_train = circulation.trips, np.argsort(arcs.train, kind="stable")
+    later, earlier, wait_min = np.zeros((3, len(trips)), np.int64)
+    for line in lines:
+        later[line], earlier[line] = np.roll(line, -1), np.roll(line, 1)
+        wait_min[line] = np.diff(trips["departure"][line] % DAY, append=trips["departure"][line[0]] % DAY + DAY)
+    minute_price = (unit_price + TIE_BREAK) / DAY
+    train, departure = (column[by_train].astype(np.int64) for column in (arcs.train, arcs.first_departure))
+    cost = (minute_price * arcs.minutes + (km_price + TIE_BREAK / DAY) * arcs.km)[by_train]
+    graph = Graph(
+        np.searchsorted(train, np.arange(len(trips) + 1)),
+        train,
+        departure,
+        cost,
+        later,
+        earlier,
+        minute_price * wait_min,
     )
-    constraints = [LinearConstraint(coo_array((values, (rows, columns)), shape=(total, paid + 1)).tocsr(), 1, 1)]
-    owned, lowest = circulation.limits.owned_units, np.zeros(paid + 1)
-    if owned:
-        cost += 1e-2 * days
-        days[paid], cost[paid], lowest[paid] = -1, tariff.unit, owned
-        constraints.append(LinearConstraint(days, ub=0))
-    else:
-        cost += (tariff.unit + 1e-2) * days
-    options = {"mip_rel_gap": 0.0} | ({} if seconds is None else {"time_limit": max(seconds, 0.05)})
-    result = milp(cost, constraints=constraints, integrality=int(owned > 0), bounds=Bounds(lowest), options=options)
-    return np.flatnonzero(result.x[:count] > 0.5) if result.success else None
+    flow = no_flow(len(trips))
+    for trains in np.array_split(np.random.default_rng(0).permutation(len(trips)), 1 + len(trips) // 200):
+        if out_of_time():
+            return None
+        send_units(trains, graph, flow)
+    taken = by_train[flow.taken]
+    minutes = arcs.minutes[taken].sum() + wait_min @ flow.waiting + (trips["arrival"] - trips["departure"]).sum()
+    return taken, int(minutes) // DAY
 
 
 def _nearest_yards(arcs: _Arcs, circulation: Circulation) -> Ints:

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from railweave.solver.circulation.layout import NO_DEPOT, UNREACHABLE, Circulation
 from railweave.solver.clock import DAY
-from railweave.solver.kernel import Floats, Ints, Records, kernel, small_step, step
+from railweave.solver.kernel import Floats, Ints, Records, kernel, small_step, wide
 from railweave.solver.pace import Pace, Tariff
 
 # Being short at all counts as this many minutes more, so that the last minute is worth finding too.
@@ -31,7 +29,7 @@ def _empty_run(start: int, goal: int, circulation: Circulation) -> tuple[int, fl
         return 0, 0.0
     if not circulation.limits.empty_runs:
         return UNREACHABLE, 0.0
-    return np.int64(circulation.empty_min[start, goal]), circulation.empty_km[start, goal]
+    return wide(circulation.empty_min[start, goal]), circulation.empty_km[start, goal]
 
 
 @small_step
@@ -50,8 +48,9 @@ def link_between(train: int, successor: int, depot: int, circulation: Circulatio
 @small_step
 def link_after(train: int, trips: Records) -> Link:
     trip = trips[train]
-    successor, depot, days, least = np.int64(trip.next), np.int64(trip.depot), np.int64(trip.days), np.int64(trip.least)
-    return Link(train, successor, depot, days, least, trip.km_before, trip.km_after)
+    return Link(
+        train, wide(trip.next), wide(trip.depot), wide(trip.days), wide(trip.least), trip.km_before, trip.km_after
+    )
 
 
 @small_step
@@ -94,7 +93,7 @@ def timing_cost(yard: int, departure: int, spare: int, tariff: Tariff, pace: Pac
 
 @small_step
 def link_cost(link: Link, tariff: Tariff, pace: Pace, circulation: Circulation) -> float:
-    """All but its units, which the search holds fixed."""
+    """As the search feels it, its days aside."""
     following = circulation.trips[link.next]
     spare = spare_min(link, circulation.trips)
     cost = timing_cost(following.origin_yard, following.departure, spare, tariff, pace, circulation)
@@ -102,16 +101,11 @@ def link_cost(link: Link, tariff: Tariff, pace: Pace, circulation: Circulation) 
     return cost if link.depot == NO_DEPOT else cost + tariff.visit * pace.visit_share
 
 
-@step
-def circulation_cost(tariff: Tariff, pace: Pace, circulation: Circulation) -> float:
-    """The real cost, if every connection is long enough."""
-    cost, units = 0.0, 0
-    for train in range(len(circulation.trips)):
-        link = link_after(train, circulation.trips)
-        cost += link_cost(link, tariff, pace, circulation)
-        cost += tariff.visit * (1 - pace.visit_share) * (link.depot != NO_DEPOT)
-        units += link.days
-    return cost + tariff.unit * max(units, circulation.limits.owned_units)
+@small_step
+def true_cost(link: Link, tariff: Tariff, circulation: Circulation) -> float:
+    """What a connection that is long enough adds to the plan's cost, its days aside."""
+    cost = tariff.buffer * max(0, circulation.limits.buffer_min - spare_min(link, circulation.trips))
+    return cost + tariff.empty_km * (link.km_before + link.km_after) + tariff.visit * (link.depot != NO_DEPOT)
 
 
 @kernel

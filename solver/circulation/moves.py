@@ -5,7 +5,7 @@ from railweave.solver.circulation.links import Link, connect, link_after, link_b
 from railweave.solver.circulation.stretches import mark_stretch, overdue_cost
 from railweave.solver.clock import DAY
 from railweave.solver.draws import Dice, allowance, chance, one_of
-from railweave.solver.kernel import Ints, Records, small_step, step
+from railweave.solver.kernel import Records, small_step, step
 from railweave.solver.pace import Pace, Tariff
 from railweave.solver.worklist import Worklist, enlist
 
@@ -196,51 +196,3 @@ def relink(train: int, tariff: Tariff, pace: Pace, circulation: Circulation, tou
         one, other = share_days(one, other, trips, dice)
     if one.least != UNREACHABLE and other.least != UNREACHABLE:
         try_links(one, other, allowance(pace.link_heat, dice), tariff, pace, circulation, touched)
-
-
-@step
-def _label_rotations(trips: Records, labels: Ints) -> int:
-    rotations = 0
-    for train in range(len(trips)):
-        labels[train] = -1
-    for train in range(len(trips)):
-        if labels[train] < 0:
-            rotations += 1
-            member = train
-            while labels[member] < 0:
-                labels[member] = train
-                member = trips[member].next
-    return rotations
-
-
-@step
-def join_rotations(
-    tariff: Tariff, pace: Pace, circulation: Circulation, labels: Ints, touched: Worklist, dice: Dice
-) -> bool:
-    """Swap successors between rotations until each fleet has one (C6), cheapest first. True if it had already."""
-    trips = circulation.trips
-    rotations = _label_rotations(trips, labels)
-    if rotations <= circulation.limits.fleets:
-        return True
-    allowed = 1e-6
-    while rotations > circulation.limits.fleets and allowed < 1e12:
-        for _ in range(20 * len(trips) + 100):
-            train = one_of(len(trips), dice)
-            partner = partner_of(train, circulation, dice)
-            if labels[train] == labels[partner]:
-                continue
-            kept = (trips[train].depot, trips[partner].depot)
-            turn = one_of(2, dice)
-            one = link_between(train, trips[partner].next, kept[turn], circulation)
-            other = link_between(partner, trips[train].next, kept[1 - turn], circulation)
-            one, other = share_days(one, other, trips, dice)
-            if one.least == UNREACHABLE or other.least == UNREACHABLE:
-                continue
-            if try_links(one, other, allowed - circulation.split_price[0], tariff, pace, circulation, touched):
-                rotations = _label_rotations(trips, labels)
-                if rotations <= circulation.limits.fleets:
-                    break
-        else:
-            circulation.split_price[0] += pace.clash_rise
-            allowed = allowed * 4 + 4
-    return False

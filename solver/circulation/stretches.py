@@ -12,7 +12,7 @@ UNMAINTAINED_MIN = 200.0
 
 
 class Stretch(NamedTuple):
-    """`price` is the mean of its trains'. A rotation without a visit is one stretch, which begins at its lowest train."""
+    """`price` is the mean of its trains'. A rotation without a visit is one stretch, from its lowest train on."""
 
     first: int
     trains: int

@@ -1,22 +1,26 @@
-"""One thread's plan in the making, and the best valid one that it has seen."""
+"""One thread's plan in the making: the search's state, as Python handles it."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
 
 from railweave.solver.circulation import layout as circulation_layout
-from railweave.solver.circulation.flow import best_successors
+from railweave.solver.circulation.fleet import change_units
 from railweave.solver.circulation.layout import NO_DEPOT
-from railweave.solver.circulation.links import connect_all
-from railweave.solver.kernel import Ints
+from railweave.solver.draws import new_dice
+from railweave.solver.kernel import Ints, kernel
 from railweave.solver.pace import Pace, tariff_of
 from railweave.solver.railway import Railway
-from railweave.solver.search.retiming import new_chances
-from railweave.solver.search.rounds import Lists, Snapshot, negotiate
+from railweave.solver.search.kicks import Kick, anneal
+from railweave.solver.search.rounds import negotiate
+from railweave.solver.search.state import Ledger, Search, Snapshot
 from railweave.solver.timetable import layout as timetable_layout
 from railweave.solver.timetable.load import place_all, set_times
 from railweave.solver.timetable.routing import new_desk
 from railweave.solver.worklist import enlist_all, new_worklist
+
+_NO_KICK = Kick(Pace(), Pace(), 0.0, 0.0)
 
 
 class Outcome(NamedTuple):
@@ -27,87 +31,101 @@ class Outcome(NamedTuple):
     cost: float
 
 
+@kernel
+def _play(steps: int, pace: Pace, kick: Kick, search: Search) -> tuple[int, int, float]:
+    """One kernel for both kinds of search, since they share nearly all of their steps and so compile once."""
+    return anneal(steps, kick, pace, search) if kick.patience else negotiate(steps, pace, search)
+
+
 class Draft:
-    def __init__(self, railway: Railway, move_published: bool, random: np.random.Generator) -> None:
-        self.random = random
-        self.tariff = tariff_of(railway)
-        self.timetable = timetable_layout.lay_out(railway, move_published)
-        self.circulation = circulation_layout.lay_out(railway)
-        place_all(self.timetable)
-        self._copy_times_to_trips()
-        self._desk = new_desk(self.timetable)
-        self._chances = new_chances(random, self.timetable, self._desk)
-        trains = len(railway.trains)
-        self._lists = Lists(
-            *(new_worklist(trains) for _ in range(3)), np.zeros(trains, np.int64), np.zeros(1, np.int64)
+    def __init__(self, railway: Railway, move_published: bool) -> None:
+        """Every train on its quickest run, without connections. A draft needs a `copy` to have dice of its own."""
+        timetable, circulation = timetable_layout.lay_out(railway, move_published), circulation_layout.lay_out(railway)
+        place_all(timetable)
+        trains, desk = len(railway.trains), new_desk(timetable)
+        self.random = np.random.default_rng(0)
+        self.search = Search(
+            tariff=tariff_of(railway),
+            timetable=timetable,
+            circulation=circulation,
+            desk=desk,
+            ledger=Ledger(np.zeros(trains), np.zeros(trains, np.int64), np.zeros(len(timetable.ways)), np.zeros(3)),
+            moved=new_worklist(trains),
+            touched=new_worklist(trains),
+            blamed=new_worklist(trains),
+            changed=new_worklist(trains),
+            dice=new_dice(self.random),
+            noise=np.zeros(4096 + len(desk.start), np.float32),
+            minutes=np.zeros(trains + 2),
+            labels=np.zeros(trains, np.int64),
+            rounds=np.zeros(1, np.int64),
+            anchor=_blank(timetable, circulation),
+            best=_blank(timetable, circulation),
         )
-        self.suspect_all()
-        self.best = self.snapshot()
+        self.set_times(timetable.arrival, timetable.departure)
+
+    def copy(self, random: np.random.Generator) -> "Draft":
+        draft = deepcopy(self)
+        draft.random = random
+        draft.search.dice[:] = new_dice(random)
+        draft.search.noise[:] = -random.gumbel(size=len(draft.search.noise))
+        return draft
 
     @property
     def units(self) -> int:
-        return int(self.circulation.trips["days"].sum())
+        return int(self.search.circulation.trips["days"].sum())
 
-    def negotiate(self, steps: int, pace: Pace, until_valid: bool) -> Outcome:
-        state = self.timetable, self.circulation, self._desk, self._lists, self._chances, self.best
-        return Outcome(*negotiate(steps, until_valid, self.tariff, pace, *state))
+    def play(self, steps: int, pace: Pace, kick: Kick | None) -> Outcome:
+        """Negotiate, or with a `kick` anneal. A valid plan at the end is the new anchor."""
+        outcome = Outcome(*_play(steps, pace, kick or _NO_KICK, self.search))
+        if outcome.faults == 0 and not kick:
+            self._anchor_here(outcome.cost)
+        return outcome
 
-    def snapshot(self, cost: float = np.inf) -> Snapshot:
-        timetable = self.timetable
-        return Snapshot(
-            timetable.arrival.copy(), timetable.departure.copy(), self.circulation.trips.copy(), np.array([cost])
-        )
-
-    def restore(self, snapshot: Snapshot) -> None:
-        """Go back to a valid plan. Prices stay as they are."""
-        set_times(snapshot.arrival, snapshot.departure, self.timetable)
-        trips, places = self.circulation.trips, self.circulation.places
+    def go_to(self, snapshot: Snapshot) -> None:
+        """Take up a valid plan. Prices stay as they are."""
+        set_times(snapshot.arrival, snapshot.departure, self.search.timetable)
+        trips, places = self.search.circulation.trips, self.search.circulation.places
         prices = trips["overdue_price"].copy()
         trips[:] = snapshot.trips
-        trips["overdue_price"] = prices
+        trips["overdue_price"], trips["overdue"] = prices, 0
         places["visits"] = np.bincount(trips["depot"][trips["depot"] != NO_DEPOT], minlength=len(places))
+        for suspects in (self.search.moved, self.search.touched):
+            suspects.listed[:], suspects.size[0] = False, 0
+        self._anchor_here(snapshot.cost[0])
+
+    def begin_anew(self, other: "Draft") -> None:
+        """Take up another draft's plan, which may break any rule but C1, and forget the best one."""
+        timetable = other.search.timetable
+        self.go_to(Snapshot(timetable.arrival, timetable.departure, other.search.circulation.trips, np.array([np.inf])))
+        self.search.best.cost[0] = np.inf
+        enlist_all(self.search.moved)
+        enlist_all(self.search.touched)
 
     def set_times(self, arrival: Ints, departure: Ints) -> None:
-        set_times(arrival, departure, self.timetable)
-        self._copy_times_to_trips()
-        self.suspect_all()
+        timetable, trips = self.search.timetable, self.search.circulation.trips
+        set_times(arrival, departure, timetable)
+        trips["departure"] = timetable.departure[timetable.trains["first_call"]]
+        trips["arrival"] = timetable.arrival[timetable.trains["last_call"]]
+        enlist_all(self.search.moved)
 
-    def connect(self, seconds: float | None) -> bool:
-        """Begin the circulation with the best one that ignores maintenance. False if time ran out on that."""
-        successors, exact = best_successors(self.circulation, self.tariff, seconds)
-        connect_all(successors, np.full(len(successors), NO_DEPOT), self.circulation)
-        return exact
+    def change_units(self, yard: int, change: int) -> None:
+        change_units(yard, change, self.search.circulation.trips)
+        enlist_all(self.search.touched)
 
-    def begin_circulation(self, snapshot: Snapshot) -> None:
-        """From here on a plan needs a circulation too. The snapshot's may break any rule but C1."""
-        self.restore(snapshot)
-        self.suspect_all()
-        self.best = self.snapshot()
+    def forget_prices(self) -> None:
+        timetable, circulation = self.search.timetable, self.search.circulation
+        for prices in (timetable.clash_price, timetable.track_price, timetable.rank_price):
+            prices[:] = 0
+        for prices in (circulation.short_price, circulation.split_price):
+            prices[:] = 0
+        circulation.trips["overdue_price"], circulation.places["price"] = 0, 0
 
-    def suspect_all(self) -> None:
-        enlist_all(self._lists.moved)
-        enlist_all(self._lists.touched)
+    def _anchor_here(self, cost: float) -> None:
+        timetable, anchor = self.search.timetable, self.search.anchor
+        anchor.arrival[:], anchor.departure[:], anchor.cost[0] = timetable.arrival, timetable.departure, cost
+        anchor.trips[:] = self.search.circulation.trips
 
-    def suspect_connection(self, train: int) -> None:
-        touched = self._lists.touched
-        if not touched.listed[train]:
-            touched.listed[train], touched.trains[touched.size[0]] = True, train
-            touched.size[0] += 1
 
-    def scale_prices(self, share: float) -> None:
-        timetable, circulation = self.timetable, self.circulation
-        for prices in (
-            timetable.clash_price,
-            timetable.track_price,
-            timetable.rank_price,
-            circulation.short_price,
-            circulation.split_price,
-            circulation.trips["overdue_price"],
-            circulation.places["price"],
-        ):
-            prices *= share
-
-    def _copy_times_to_trips(self) -> None:
-        trains, trips = self.timetable.trains, self.circulation.trips
-        trips["departure"] = self.timetable.departure[trains["first_call"]]
-        trips["arrival"] = self.timetable.arrival[trains["last_call"]]
+def _blank(timetable: timetable_layout.Timetable, circulation: circulation_layout.Circulation) -> Snapshot:
+    return Snapshot(timetable.arrival.copy(), timetable.departure.copy(), circulation.trips.copy(), np.array([np.inf]))

@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from railweave.solver.bound import cost_bound
 from railweave.solver.budget import LEAST_STEPS
-from railweave.solver.circulation.fleet import change_units, yards_served
+from railweave.solver.circulation.flow import best_successors
+from railweave.solver.circulation.layout import NO_DEPOT
+from railweave.solver.circulation.links import connect_all
 from railweave.solver.pace import Pace
 from railweave.solver.plan import NoPlanError, Plan, TimedTrain
 from railweave.solver.search import plans
-from railweave.solver.search.stages import P, polish, settle, shrink
-from railweave.solver.search.team import Planner, Team
+from railweave.solver.search.draft import Draft
+from railweave.solver.search.stages import P, polish, settle, shake, shrink
+from railweave.solver.search.stalemate import faults_left
+from railweave.solver.search.team import Team, units_of
+from railweave.solver.search.warm_start import take_connections, take_times
 from railweave.solver.task import Task
 
 TIMETABLE = Pace(relink=False)
@@ -20,141 +27,121 @@ TOGETHER = Pace()
 TIMETABLE_SHARE = 0.6
 # A small case is through shrinking and polishing after this many steps per pair of trains, and begins again.
 CYCLE_STEPS = 200
+# About what a step takes. It only sizes those cycles.
+STEP_SECONDS = 1e-5
 
 
 def sequential(task: Task) -> Plan:
     """The best timetable by its own figures, published trains unmoved, and then the best circulation for it."""
-    team = _team(task, move_published=False)
-    _find_timetable(team, task)
+    team = _find_timetable(task, move_published=False)
     if any(not train.published_min for train in task.railway.trains):
         _polish(team, TIMETABLE, TIMETABLE_SHARE)
-        team.follow(team.leader.draft.best)
+        team.follow(team.leader.best)
     return _circulate(team, task, CIRCULATION)
 
 
 def coordinated(task: Task) -> Plan:
     if task.railway.no_train_can_move:
         return sequential(task)
-    team = _team(task, move_published=True)
-    _find_timetable(team, task)
-    return _circulate(team, task, TOGETHER)
+    return _circulate(_find_timetable(task, move_published=True), task, TOGETHER)
 
 
 def circulation_for(trains: Sequence[TimedTrain], task: Task) -> Plan:
     """The best circulation for a valid timetable."""
-    team = _team(task, move_published=True)
-    for planner in team.planners:
-        plans.take_times(planner.draft, task.railway, trains)
-    return _circulate(team, task, CIRCULATION)
+    draft = Draft(task.railway, move_published=True)
+    take_times(draft, task.railway, trains)
+    return _circulate(Team(draft, task), task, CIRCULATION)
 
 
-def _team(task: Task, move_published: bool) -> Team:
-    team = Team(task.railway, move_published, task.budget, task.seed, task.threads, task.progress)
-    for planner in team.planners if task.start else ():
-        plans.take_times(planner.draft, task.railway, task.start.trains if task.start else ())
+def _find_timetable(task: Task, move_published: bool) -> Team:
+    draft = Draft(task.railway, move_published)
+    if task.start:
+        take_times(draft, task.railway, task.start.trains)
+    team = Team(draft, task)
+    _settle(team, task, TIMETABLE, 0.95)
     return team
 
 
-def _find_timetable(team: Team, task: Task) -> None:
-    _settle(team, TIMETABLE, 0.95)
-    if not team.has_plan:
-        raise _timed_out(task, plans.clashes_left(team.leader.draft, task.railway))
-
-
-def _settle(team: Team, pace: Pace, until: float) -> None:
-    """All planners go on from the first valid plan that any of them finds."""
-    for share in (until * 0.1, until * 0.3, until * 0.6, until):
-        team.stage(partial(settle, pace=pace), max(share, min(until, team.share_spent + until * 0.1)))
-        if team.has_plan:
-            team.follow(team.leader.draft.best)
-            return
-
-
 def _circulate(team: Team, task: Task, pace: Pace) -> Plan:
+    """From the best circulation that ignores maintenance, to the best plan found."""
     railway, first = task.railway, team.planners[0].draft
-    exact = first.connect(task.budget.seconds_until((1 + team.share_spent) / 2))
-    if task.start:
-        plans.take_connections(first, railway, task.start.connections)
+    circulation, tariff = first.search.circulation, first.search.tariff
+    successors, exact = best_successors(circulation, tariff, task.budget.overrun)
+    connect_all(successors, np.full(len(successors), NO_DEPOT), circulation)
+    limits = circulation.limits
+    exact &= not (pace.retime or limits.maintenance or limits.visits_help or limits.single_rotation or tariff.buffer)
+    if task.start and not exact:
+        take_connections(first, railway, task.start.connections)
     for planner in team.planners:
-        planner.draft.begin_circulation(first.snapshot())
-    limits = first.circulation.limits
-    exact &= not (
-        pace.retime
-        or task.start
-        or limits.maintenance
-        or limits.visits_help
-        or limits.single_rotation
-        or first.tariff.buffer
-    )
+        planner.draft.begin_anew(first)
     team.stop_at(cost_bound(railway, task.units_bound))
-    _settle(team, pace._replace(visit_share=P["vs"]), 1.0)
-    if not team.has_plan:
-        draft = team.leader.draft
-        raise _timed_out(task, f"{plans.clashes_left(draft, railway)} {plans.circulation_faults_left(draft, railway)}")
+    _settle(team, task, pace, 1.0)
     if not exact:
         _improve(team, pace, max(task.units_bound, limits.owned_units))
-    best = team.leader.draft.best
+    best = team.leader.best
     trains = plans.timed_trains(railway, best.arrival, best.departure)
     optimal = team.proved_optimal or (exact and railway.no_train_can_move)
     note = "Proved optimal: no plan costs less." if optimal else None
-    return task.plan(trains, plans.connections(railway, trains, best), team.convergence(), note)
+    return task.plan(trains, plans.connections(railway, trains, best.trips), team.convergence(), note)
+
+
+def _settle(team: Team, task: Task, pace: Pace, until: float) -> None:
+    """All planners go on from the first valid plan that any of them finds."""
+    for share in (0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0):
+        team.stage(partial(settle, pace=pace), team.share_spent + (until - team.share_spent) * share)
+        if team.has_plan:
+            team.follow(team.leader.best)
+            return
+    faults = faults_left(team.leader.draft, task.railway)
+    message = " ".join(["No valid plan was found in time.", *faults, "Allow more time, or loosen the case."])
+    raise NoPlanError("timed_out", message, task.units_bound)
 
 
 def _improve(team: Team, pace: Pace, fewest_units: int) -> None:
-    """Shrink the fleet and polish. A small case does so many times, from time to time with a unit more."""
-    first, cycles = team.planners[0], 0
-    while team.share_spent < 1 and not team.proved_optimal:
-        begins = team.share_spent
-        steps = CYCLE_STEPS * first.trains**2
-        if team.budget.iterations:
-            length = steps / max(first.trains, LEAST_STEPS) / team.budget.iterations
-        else:
-            length = steps * 1e-5 / (team.budget.seconds or 1)
-        length = length if begins + 2 * length < 1 else 1 - begins
-        if cycles % 2:
-            team.stage(partial(_add_unit, pace=pace), begins + length / 4)
-        if cycles % 4 != 3:
-            for epoch in range(1, P["epochs"] + 1):
-                team.stage(
-                    partial(shrink, pace=pace, fewest_units=fewest_units),
-                    begins + length * P["share"] * epoch / P["epochs"],
-                )
-                _follow_fewest_units(team)
-            if cycles == 0:
-                team.follow(team.leader.draft.best)
+    """Shrink the fleet and polish. A small case does so many times, after a shake, and not always shrinking."""
+    trains, budget, cycles = team.leader.trains, team.budget, 0
+    steps = CYCLE_STEPS * trains**2
+    cycle = (
+        steps * STEP_SECONDS / budget.seconds
+        if budget.seconds
+        else steps / max(trains, LEAST_STEPS) / (budget.iterations or 1)
+    )
+    while (begins := team.share_spent) < 1 and not team.proved_optimal:
+        length = cycle if begins + 2 * cycle < 1 else 1 - begins
+        if cycles:
+            team.stage(partial(shake, pace=pace), begins + length / 4)
+        if cycles % 4 != 2:
+            _shrink(team, pace, fewest_units, begins + length * P["share"])
+        if cycles == 0:
+            team.follow(team.leader.best)
         _polish(team, pace, begins + length)
         cycles += 1
-        if cycles % 4 == 0:
-            team.follow(team.leader.draft.best)
+        if cycles % 2 == 0:
+            team.follow(team.leader.best)
 
 
-def _add_unit(planner: Planner, pace: Pace) -> None:
-    planner.go_to(planner.anchor)
-    trips = planner.draft.circulation.trips
-    planner.draft.suspect_connection(change_units(planner.draft.random.choice(yards_served(trips)), 1, trips))
-    planner.work(20 * planner.trains, pace._replace(stir=0.5, link_heat=100.0, heat=10.0), until_valid=False)
-    settle(planner, pace)
-
-
-def _follow_fewest_units(team: Team) -> None:
-    units = [planner.anchor.trips["days"].sum() for planner in team.planners]
-    ahead = team.planners[units.index(min(units))]
-    for planner, count in zip(team.planners, units, strict=True):
-        if count > min(units):
-            planner.go_to(ahead.anchor)
-            planner.failures = ahead.failures.copy()
+def _shrink(team: Team, pace: Pace, fewest_units: int, until: float) -> None:
+    """From time to time, the planners that are behind take up the plan with the fewest units."""
+    begins, legs = team.share_spent, _legs(team, int(P["epochs"]))
+    for leg in range(1, legs + 1):
+        team.stage(partial(shrink, pace=pace, fewest_units=fewest_units), begins + (until - begins) * leg / legs)
+        ahead = min(team.planners, key=lambda planner: units_of(planner.anchor))
+        for planner in team.planners:
+            if units_of(planner.anchor) > units_of(ahead.anchor):
+                planner.draft.go_to(ahead.anchor)
+                planner.setbacks[:] = ahead.setbacks
 
 
 def _polish(team: Team, pace: Pace, until: float) -> None:
-    begins, legs = team.share_spent, int(P["legs"])
-    for planner in team.planners:
-        planner.draft.scale_prices(P["pkeep"])
+    """Cool down in legs. After each, all planners take up the cheapest of their plans."""
+    begins, legs = team.share_spent, _legs(team, int(P["legs"]))
+    heats = np.geomspace(P["h0"] if pace.retime else 5 * P["h0"], P["h1"], legs + 1)
     for leg in range(legs if begins < until else 0):
-        warmth = 1 - leg / legs, 1 - (leg + 1) / legs
-        team.stage(partial(polish, pace=pace, warmth=warmth), begins + (until - begins) * (leg + 1) / legs)
+        job = partial(polish, pace=pace, from_heat=heats[leg], to_heat=heats[leg + 1])
+        team.stage(job, begins + (until - begins) * (leg + 1) / legs)
         team.follow(min((planner.anchor for planner in team.planners), key=lambda anchor: anchor.cost[0]))
 
 
-def _timed_out(task: Task, faults: str) -> NoPlanError:
-    found = f"No valid plan was found in time. {faults.strip()}".strip()
-    return NoPlanError("timed_out", f"{found} Allow more time, or loosen the case there.", task.units_bound)
+def _legs(team: Team, most: int) -> int:
+    """A tiny case's stages are too short to be worth dividing."""
+    return min(most, 1 + team.leader.trains // 16)

@@ -1,36 +1,24 @@
 """Give one train its cheapest path, counting what its departure and arrival do to its unit's connections."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from railweave.solver.circulation.layout import NO_DEPOT, Circulation
 from railweave.solver.circulation.links import link_after, spare_min, timing_cost
 from railweave.solver.circulation.stretches import OVERDUE_EXTRA_MIN, stretch_of
 from railweave.solver.clock import DAY
-from railweave.solver.draws import Dice, chance, new_dice, one_of
-from railweave.solver.kernel import Floats, small_step, step
+from railweave.solver.draws import Dice, chance, one_of
+from railweave.solver.kernel import Floats, small_step, step, wide
 from railweave.solver.pace import Pace, Tariff
+from railweave.solver.search.state import Search
 from railweave.solver.timetable.costs import add_unevenness, forgive_published_gaps
 from railweave.solver.timetable.layout import Timetable
 from railweave.solver.timetable.load import move_train
-from railweave.solver.timetable.routing import NEVER, Desk, Window, cheapest_path
+from railweave.solver.timetable.routing import NEVER, Window, cheapest_path
 
 # Most searches for a path look at no more minutes than this, around the train's present ones.
 NARROW_MIN = 64
 # Waiting is never quite free, so that a train with nothing to wait for does not.
 LEAST_TRAVEL_PRICE = 0.02
-
-
-class Chances(NamedTuple):
-    dice: Dice
-    noise: Floats  # Gumbel draws: the cheapest choice after adding them is a draw from the Boltzmann distribution
-    room: Floats
-
-
-def new_chances(random: np.random.Generator, timetable: Timetable, desk: Desk) -> Chances:
-    noise = -random.gumbel(size=4096 + len(desk.start)).astype(np.float32)
-    return Chances(new_dice(random), noise, np.zeros(len(timetable.trains) + 2))
 
 
 @step
@@ -74,21 +62,15 @@ def _add_connections(
 
 
 @step
-def _price_ends(
-    window: Window,
-    tariff: Tariff,
-    pace: Pace,
-    timetable: Timetable,
-    circulation: Circulation,
-    desk: Desk,
-    chances: Chances,
-) -> None:
+def _price_ends(window: Window, pace: Pace, search: Search) -> None:
+    """Fill in what each departure and each arrival costs."""
+    tariff, timetable, desk = search.tariff, search.timetable, search.desk
     train = timetable.trains[window.train]
     quickest = timetable.calls[train.last_call].arrival
     start = desk.start[: min(window.width, train.latest - window.first + 1)]
     finish = desk.finish[: min(window.width, train.last_arrival - quickest - window.first + 1)]
     travel, heat = np.float32(max(tariff.travel, LEAST_TRAVEL_PRICE) * (train.spare > 0)), np.float32(pace.heat)
-    noise = chances.noise[one_of(len(chances.noise) - window.width, chances.dice) :]
+    noise = search.noise[one_of(len(search.noise) - window.width, search.dice) :]
     for late in range(len(start)):
         start[late] = heat * noise[late] - travel * np.float32(late)
     for late in range(len(finish)):
@@ -97,13 +79,13 @@ def _price_ends(
         desk.start[late] = NEVER
     for late in range(len(finish), window.width):
         desk.finish[late] = NEVER
-    add_unevenness(start, window, tariff.unevenness, timetable, chances.room)
+    add_unevenness(start, window, tariff.unevenness, timetable, search.minutes)
     if train.published >= 0:
         for late in range(len(start)):
             start[late] += tariff.shift * abs(window.first + late - train.published)
         forgive_published_gaps(start, window, timetable)
     if pace.relink:
-        _add_connections(start, finish, window, quickest, tariff, pace, circulation)
+        _add_connections(start, finish, window, quickest, tariff, pace, search.circulation)
 
 
 @small_step
@@ -117,35 +99,27 @@ def _choose_minutes(number: int, blamed: bool, timetable: Timetable, dice: Dice)
     if chance(dice) < (0.3 if blamed else 0.1):
         room, width = train.latest - train.earliest + train.spare + 1, width * 4 ** (1 + one_of(2, dice))
     if width >= room:
-        return np.int64(train.earliest), room
+        return wide(train.earliest), room
     first = min(leaves - one_of(width - delay, dice), train.earliest + room - width)
     return max(first, train.earliest), width
 
 
 @step
-def retime(
-    number: int,
-    blamed: bool,
-    tariff: Tariff,
-    pace: Pace,
-    timetable: Timetable,
-    circulation: Circulation,
-    desk: Desk,
-    chances: Chances,
-) -> bool:
+def retime(number: int, pace: Pace, search: Search) -> bool:
     """True if the train moved."""
+    tariff, timetable, desk, trip = search.tariff, search.timetable, search.desk, search.circulation.trips[number]
     train = timetable.trains[number]
     if train.earliest == train.latest and train.spare == 0:
         return False
-    first, width = _choose_minutes(number, blamed, timetable, chances.dice)
+    first, width = _choose_minutes(number, search.blamed.listed[number], timetable, search.dice)
     last, quickest = train.last_call - train.first_call, timetable.calls[train.last_call].arrival
     while True:
         window = Window(number, first, width, pace.clash_floor, tariff.overtaking, tariff.buffer)
-        _price_ends(window, tariff, pace, timetable, circulation, desk, chances)
+        _price_ends(window, pace, search)
         cheapest_path(window, timetable, desk)
         too_slow = desk.arrival[last] - desk.departure[0] - quickest - train.spare
         if too_slow <= 0:
             break
-        first, width = min(desk.departure[0] + one_of(too_slow + 1, chances.dice), train.latest), train.spare + 1
-    circulation.trips[number].departure, circulation.trips[number].arrival = desk.departure[0], desk.arrival[last]
+        first, width = min(desk.departure[0] + one_of(too_slow + 1, search.dice), train.latest), train.spare + 1
+    trip.departure, trip.arrival = desk.departure[0], desk.arrival[last]
     return move_train(number, desk.arrival, desk.departure, timetable)

@@ -1,69 +1,51 @@
 """Negotiated congestion: in each round, raise the price of every broken rule and let those to blame choose again."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from railweave.solver.circulation.faults import blame_connection, blame_depots, blame_stretch
 from railweave.solver.circulation.layout import Circulation
-from railweave.solver.circulation.links import circulation_cost
-from railweave.solver.circulation.moves import join_rotations, partner_of, relink
+from railweave.solver.circulation.moves import partner_of, relink
+from railweave.solver.circulation.rotations import join_rotations
 from railweave.solver.draws import Dice, chance, one_of
-from railweave.solver.kernel import Floats, Ints, Records, kernel, step
-from railweave.solver.pace import Pace, Tariff
-from railweave.solver.search.retiming import Chances, retime
+from railweave.solver.kernel import step
+from railweave.solver.pace import Pace
+from railweave.solver.search.fading import fade
+from railweave.solver.search.ledger import count_all
+from railweave.solver.search.retiming import retime
+from railweave.solver.search.state import Search, keep_if_best
 from railweave.solver.timetable.clashes import blame_clashes
-from railweave.solver.timetable.costs import timetable_cost
 from railweave.solver.timetable.layout import Timetable
-from railweave.solver.timetable.routing import Desk
-from railweave.solver.worklist import Worklist, clear, enlist
+from railweave.solver.worklist import clear, enlist
 
 ROUNDS_PER_FADING = 32
-
-
-class Snapshot(NamedTuple):
-    """A plan that breaks no rule."""
-
-    arrival: Ints
-    departure: Ints
-    trips: Records
-    cost: Floats
-
-
-class Lists(NamedTuple):
-    """Every broken rule has a train among the `moved` (T4-T6) or the `touched` (C2-C4)."""
-
-    moved: Worklist
-    touched: Worklist
-    blamed: Worklist
-    labels: Ints
-    rounds: Ints
+NOBODY = -1
 
 
 @step
-def _blame(pace: Pace, timetable: Timetable, circulation: Circulation, lists: Lists, dice: Dice) -> int:
-    faults = 0
-    clear(lists.blamed)
+def blame(pace: Pace, search: Search) -> int:
+    """List the trains to blame, and raise the price of each broken rule. Returns the number of faults."""
+    timetable, circulation, faults = search.timetable, search.circulation, 0
+    clear(search.blamed)
     if pace.relink:
-        for train in lists.touched.trains[: lists.touched.size[0]]:
-            faults += blame_stretch(train, pace, circulation, lists.blamed)
-        for train in lists.touched.trains[: lists.touched.size[0]]:
-            faults += blame_connection(train, pace, circulation, lists.blamed)
-        faults += blame_depots(pace, circulation, lists.blamed, dice)
-        clear(lists.touched)
-        for train in lists.blamed.trains[: lists.blamed.size[0]]:
-            enlist(train, lists.touched)
+        for train in search.touched.trains[: search.touched.size[0]]:
+            faults += blame_stretch(train, pace, circulation, search.blamed)
+        for train in search.touched.trains[: search.touched.size[0]]:
+            faults += blame_connection(train, pace, circulation, search.blamed)
+        faults += blame_depots(pace, circulation, search.blamed, search.dice)
+    clear(search.touched)
+    for train in search.blamed.trains[: search.blamed.size[0]]:
+        enlist(train, search.touched)
     if pace.retime:
-        suspects, clashing = lists.moved.size[0], 0
+        suspects, clashing = search.moved.size[0], 0
         for k in range(suspects):
-            train = lists.moved.trains[k]
-            found = blame_clashes(train, pace, timetable, lists.blamed)
-            lists.moved.listed[train] = found > 0
+            train = search.moved.trains[k]
+            found = blame_clashes(train, pace, timetable, search.blamed)
+            search.moved.listed[train] = found > 0
             if found:
-                lists.moved.trains[clashing] = train
+                search.moved.trains[clashing] = train
                 clashing += 1
             faults += found
-        lists.moved.size[0] = clashing
+        search.moved.size[0] = clashing
     return faults
 
 
@@ -89,116 +71,64 @@ def _neighbour(train: int, pace: Pace, timetable: Timetable, circulation: Circul
 
 
 @step
-def _fade_rows(prices: Floats, keep: float) -> None:
-    for row in range(len(prices)):
-        for k in range(prices.shape[1]):
-            faded = prices[row, k] * np.float32(keep)
-            prices[row, k] = faded if faded > np.float32(1e-3) else np.float32(0)
+def treat(train: int, may_move: bool, pace: Pace, search: Search) -> None:
+    """Let the train choose its connections and its path again."""
+    circulation = search.circulation
+    for proposal in range(int(pace.proposals) if pace.relink else 0):
+        before = circulation.trips[train].previous if proposal % 2 else train
+        relink(before, search.tariff, pace, circulation, search.touched, search.dice)
+    if may_move and retime(train, pace, search):
+        enlist(train, search.moved)
+        enlist(train, search.touched)
+        enlist(circulation.trips[train].previous, search.touched)
 
 
 @step
-def _fade(keep: float, pace: Pace, timetable: Timetable, circulation: Circulation) -> None:
-    if pace.retime:
-        _fade_rows(timetable.clash_price, keep)
-        _fade_rows(timetable.track_price, keep)
-        for section in range(len(timetable.rank_price)):
-            timetable.rank_price[section] *= keep * (timetable.rank_price[section] > 1)
-    if pace.relink:
-        for yard in range(len(circulation.yards)):
-            summed = circulation.short_price[yard]
-            share = keep * (summed[-1] > 1e-3)
-            for minute in range(len(summed)):
-                summed[minute] *= share
-        for train in range(len(circulation.trips)):
-            circulation.trips[train].overdue_price *= keep * (circulation.trips[train].overdue_price > 1e-6)
-        for depot in circulation.depots:
-            circulation.places[depot].price *= keep * (circulation.places[depot].price > 1e-3)
-        circulation.split_price[0] *= keep * (circulation.split_price[0] > 0.5)
+def play_round(held: int, pace: Pace, search: Search) -> int:
+    """Treat some trains by chance, some near those to blame, and then those. Returns how many. One may be `held` still."""
+    dice, trains = search.dice, len(search.timetable.trains)
+    blamed = search.blamed.trains[: search.blamed.size[0]]
+    others = int(len(blamed) * pace.neighbours + chance(dice))
+    stirred = int(trains * pace.stir + chance(dice))
+    for k in range(len(blamed)):
+        swap = one_of(k + 1, dice)
+        blamed[k], blamed[swap] = blamed[swap], blamed[k]
+    for k in range(stirred + others + len(blamed)):
+        if k < stirred:
+            train = one_of(trains, dice)
+        elif k < stirred + others:
+            train = _neighbour(blamed[one_of(len(blamed), dice)], pace, search.timetable, search.circulation, dice)
+        else:
+            train = blamed[k - stirred - others]
+        treat(train, pace.retime and train != held, pace, search)
+    search.rounds[0] += 1
+    if search.rounds[0] % ROUNDS_PER_FADING == 0:
+        fade((1 - pace.fade) ** ROUNDS_PER_FADING, pace, search.timetable, search.circulation)
+    return max(1, stirred + others + len(blamed))
 
 
 @step
-def _keep(cost: float, timetable: Timetable, circulation: Circulation, best: Snapshot) -> None:
-    best.cost[0] = cost
-    for call in range(len(best.arrival)):
-        best.arrival[call], best.departure[call] = timetable.arrival[call], timetable.departure[call]
-    for train in range(len(best.trips)):
-        best.trips[train] = circulation.trips[train]
-
-
-@kernel
-def negotiate(
-    steps: int,
-    until_valid: bool,
-    tariff: Tariff,
-    pace: Pace,
-    timetable: Timetable,
-    circulation: Circulation,
-    desk: Desk,
-    lists: Lists,
-    chances: Chances,
-    best: Snapshot,
-) -> tuple[int, int, float]:
-    """Play rounds until `steps` trains have been treated. A valid plan that is cheaper than `best` replaces it.
-
-    Returns the steps taken, the faults left, and the cost if there are none.
-    """
-    return _negotiate(steps, until_valid, tariff, pace, timetable, circulation, desk, lists, chances, best)
+def keeps_single_rotation(pace: Pace, search: Search) -> bool:
+    """If not, rotations are joined, which may break other rules."""
+    if not (pace.relink and search.circulation.limits.single_rotation):
+        return True
+    return join_rotations(search.tariff, pace, search.circulation, search.labels, search.touched, search.dice)
 
 
 @step
-def _negotiate(
-    steps: int,
-    until_valid: bool,
-    tariff: Tariff,
-    pace: Pace,
-    timetable: Timetable,
-    circulation: Circulation,
-    desk: Desk,
-    lists: Lists,
-    chances: Chances,
-    best: Snapshot,
-) -> tuple[int, int, float]:
-    done, dice, trains = 0, chances.dice, len(timetable.trains)
+def negotiate(steps: int, pace: Pace, search: Search) -> tuple[int, int, float]:
+    """Play rounds until no rule is broken, or `steps` trains have been treated. With `stir`, go on all the same."""
+    done = 0
     while True:
-        faults, cost = _blame(pace, timetable, circulation, lists, dice), np.inf
-        if faults == 0:
-            cost = timetable_cost(tariff, timetable, chances.room)
-            cost += circulation_cost(tariff, pace, circulation) if pace.relink else 0.0
-            wanted = until_valid or cost < best.cost[0] - 1e-6
-            if wanted and pace.relink and circulation.limits.single_rotation:
-                if not join_rotations(tariff, pace, circulation, lists.labels, lists.touched, dice):
-                    done += 1 + trains // 16
-                    if done < steps:
-                        continue
-                    faults, cost = 1, np.inf
-            if cost < best.cost[0] - 1e-6:
-                _keep(cost, timetable, circulation, best)
-        if done >= steps or (until_valid and faults == 0):
-            return done, faults, cost
-
-        blamed = lists.blamed.trains[: lists.blamed.size[0]]
-        others = int(len(blamed) * pace.neighbours + chance(dice))
-        stirred = int(trains * pace.stir + chance(dice))
-        for k in range(len(blamed)):
-            swap = one_of(k + 1, dice)
-            blamed[k], blamed[swap] = blamed[swap], blamed[k]
-        for k in range(stirred + others + len(blamed)):
-            if k < stirred:
-                train = one_of(trains, dice)
-            elif k < stirred + others:
-                train = _neighbour(blamed[one_of(len(blamed), dice)], pace, timetable, circulation, dice)
-            else:
-                train = blamed[k - stirred - others]
-            for proposal in range(int(pace.proposals) if pace.relink else 0):
-                before = circulation.trips[train].previous if proposal % 2 else train
-                relink(before, tariff, pace, circulation, lists.touched, dice)
-            if pace.retime and retime(
-                train, lists.blamed.listed[train], tariff, pace, timetable, circulation, desk, chances
-            ):
-                enlist(train, lists.moved)
-                enlist(train, lists.touched)
-                enlist(circulation.trips[train].previous, lists.touched)
-        done += max(1, stirred + others + len(blamed))
-        lists.rounds[0] += 1
-        if lists.rounds[0] % ROUNDS_PER_FADING == 0:
-            _fade((1 - pace.fade) ** ROUNDS_PER_FADING, pace, timetable, circulation)
+        faults = blame(pace, search)
+        if faults == 0 and pace.stir == 0:
+            if keeps_single_rotation(pace, search):
+                cost = count_all(pace, search)
+                keep_if_best(cost, search)
+                return done, 0, cost
+            done += 1 + len(search.timetable.trains) // 16
+            if done < steps + 4 + len(search.timetable.trains) // 4:
+                continue
+        if done >= steps:
+            return done, max(faults, 1), np.inf
+        done += play_round(NOBODY, pace, search)

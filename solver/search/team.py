@@ -10,13 +10,16 @@ import numpy as np
 from railweave.solver.budget import LEAST_STEPS, Budget
 from railweave.solver.pace import Pace
 from railweave.solver.plan import Progress
-from railweave.solver.railway import Railway
 from railweave.solver.search.draft import Draft, Outcome
-from railweave.solver.search.rounds import Snapshot
+from railweave.solver.search.kicks import Kick
+from railweave.solver.search.state import Snapshot
+from railweave.solver.task import Task
 
 # Trains treated between two looks at the budget.
 CHUNK_STEPS = 1000
 REPORT_SECONDS = 0.5
+# A convergence curve gets a point for each unit saved, and otherwise for each such share of the budget.
+CURVE_SHARE = 0.005
 
 
 class StageOverError(Exception):
@@ -24,18 +27,18 @@ class StageOverError(Exception):
 
 
 class Planner:
-    """One thread. `anchor` is the valid plan that it works from, which may be dearer than its best."""
+    """One thread."""
 
     def __init__(self, draft: Draft, budget: Budget, stopped: threading.Event) -> None:
         self.draft = draft
-        self.trains = len(draft.timetable.trains)
-        self.anchor: Snapshot = draft.best
-        self.failures = np.zeros(len(draft.circulation.yards))
+        self.anchor, self.best = draft.search.anchor, draft.search.best
+        self.trains = len(self.best.trips)
+        self.setbacks = np.zeros((2, len(draft.search.circulation.yards)))
         self.improvements: list[Progress] = []
         self.steps = 0
         self.stage_ends = 0.0
         self.good_enough = -np.inf
-        self.budget = budget
+        self._budget = budget
         self._stopped = stopped
 
     @property
@@ -44,62 +47,50 @@ class Planner:
 
     @property
     def share_spent(self) -> float:
-        return self.budget.share_spent(self.iterations)
+        return self._budget.share_spent(self.iterations)
 
-    def work(self, steps: float, pace: Pace, until_valid: bool) -> Outcome:
-        """Negotiate for so many steps. A valid plan at the end becomes the anchor."""
+    def work(self, steps: float, pace: Pace, kick: Kick | None = None) -> Outcome:
+        """Negotiate until no rule is broken, or anneal, for at most so many steps."""
         end = self.steps + steps
         while True:
-            before = self.draft.best.cost[0]
+            before = self.best.cost[0]
             over = self.share_spent >= self.stage_ends or self._stopped.is_set() or before <= self.good_enough
-            outcome = self.draft.negotiate(0 if over else int(min(CHUNK_STEPS, end - self.steps)), pace, until_valid)
+            outcome = self.draft.play(0 if over else int(min(CHUNK_STEPS, end - self.steps)), pace, kick)
             self.steps += max(outcome.steps, 1)
-            if pace.relink and self.draft.best.cost[0] < before:
-                units, cost = (
-                    int(self.draft.best.trips["days"].sum()),
-                    self.draft.best.cost[0] * self.draft.tariff.scale,
+            if pace.relink and self.best.cost[0] < before:
+                cost = float(self.best.cost[0] * self.draft.search.tariff.scale)
+                self.improvements.append(
+                    Progress(self._budget.elapsed(), int(self.iterations), units_of(self.best), cost)
                 )
-                self.improvements.append(Progress(self.budget.elapsed(), int(self.iterations), units, float(cost)))
-            if outcome.faults == 0 and until_valid:
-                self.anchor = self.draft.snapshot(outcome.cost)
-                return outcome
             if over:
                 raise StageOverError
-            if self.steps >= end:
+            if self.steps >= end or not (outcome.faults or kick):
                 return outcome
 
-    def go_to(self, snapshot: Snapshot) -> None:
-        self.draft.restore(snapshot)
-        self.anchor = self.draft.snapshot(snapshot.cost[0])
+
+def units_of(snapshot: Snapshot) -> int:
+    return int(snapshot.trips["days"].sum())
 
 
 class Team:
-    def __init__(
-        self,
-        railway: Railway,
-        move_published: bool,
-        budget: Budget,
-        seed: int,
-        threads: int,
-        progress: Callable[[Progress], None] | None,
-    ) -> None:
-        self.budget = budget
-        self._progress = progress
+    def __init__(self, draft: Draft, task: Task) -> None:
+        self.budget = task.budget
+        self._progress = task.progress
         self._stopped = threading.Event()
-        randoms = np.random.default_rng(seed).spawn(threads)
-        self.planners = [Planner(Draft(railway, move_published, random), budget, self._stopped) for random in randoms]
+        randoms = np.random.default_rng(task.seed).spawn(task.threads)
+        self.planners = [Planner(draft.copy(random), task.budget, self._stopped) for random in randoms]
 
     @property
     def leader(self) -> Planner:
-        return min(self.planners, key=lambda planner: planner.draft.best.cost[0])
+        return min(self.planners, key=lambda planner: planner.best.cost[0])
 
     @property
     def has_plan(self) -> bool:
-        return bool(np.isfinite(self.leader.draft.best.cost[0]))
+        return bool(np.isfinite(self.leader.best.cost[0]))
 
     @property
     def proved_optimal(self) -> bool:
-        return bool(self.leader.draft.best.cost[0] <= self.leader.good_enough)
+        return bool(self.leader.best.cost[0] <= self.leader.good_enough)
 
     @property
     def share_spent(self) -> float:
@@ -107,7 +98,7 @@ class Team:
 
     def stop_at(self, cost: float) -> None:
         for planner in self.planners:
-            planner.good_enough = cost / planner.draft.tariff.scale + 1e-6
+            planner.good_enough = cost / planner.draft.search.tariff.scale + 1e-6
 
     def stage(self, job: Callable[[Planner], None], until: float) -> None:
         """Let every planner do the job, at most until that share of the budget is spent."""
@@ -121,31 +112,36 @@ class Team:
             try:
                 jobs = [pool.submit(work, planner) for planner in self.planners]
                 while wait(jobs, REPORT_SECONDS).not_done:
-                    self.report()
+                    self._report()
             except BaseException:
                 self._stopped.set()
                 raise
         for done in jobs:
             done.result()
-        self.report()
+        self._report()
 
     def follow(self, snapshot: Snapshot) -> None:
         for planner in self.planners:
-            planner.go_to(snapshot)
+            planner.draft.go_to(snapshot)
 
     def convergence(self) -> tuple[Progress, ...]:
-        """Each improvement on all that came before, of any planner."""
-        found = sorted(
-            (p for planner in self.planners for p in planner.improvements), key=lambda p: (p.seconds or 0, p.iterations)
-        )
+        """The improvements on all that came before, of any planner."""
+        found = [point for planner in self.planners for point in planner.improvements]
         curve: list[Progress] = []
-        for point in found:
+        gap = CURVE_SHARE * (self.budget.seconds or self.budget.iterations or 0)
+        for point in sorted(found, key=_moment):
             if not curve or (point.cost or 0) < (curve[-1].cost or 0):
+                if len(curve) > 1 and curve[-2].units == point.units and _moment(point) - _moment(curve[-2]) < gap:
+                    curve.pop()
                 curve.append(point)
         return tuple(curve)
 
-    def report(self) -> None:
+    def _report(self) -> None:
         if self._progress:
             latest = [planner.improvements[-1] for planner in self.planners if planner.improvements]
             best = min(latest, key=lambda point: point.cost or 0, default=Progress(None, 0, None, None))
             self._progress(Progress(self.budget.elapsed(), int(self.planners[0].iterations), best.units, best.cost))
+
+
+def _moment(point: Progress) -> float:
+    return point.iterations if point.seconds is None else point.seconds

@@ -9,6 +9,10 @@ from railweave.solver.timetable.layout import Timetable
 from railweave.solver.timetable.load import lane_of, least_gaps, nearest
 from railweave.solver.worklist import Worklist, enlist
 
+# A price rises this many minutes around a clash, so that two trains cannot escape it by moving together.
+SPREAD_MIN = 7
+# Prices also grow by a share of themselves, so that they overcome any cost in the end.
+GROWTH = 1.001
 HIGHEST_PRICE = 1e6
 
 
@@ -43,9 +47,9 @@ def overtakes(call: int, other: int, timetable: Timetable) -> int:
 
 
 @step
-def _raise(prices: Floats, minute: int, rise: float, pace: Pace) -> None:
-    for near in range(minute - int(pace.spread), minute + int(pace.spread) + 1):
-        prices[near % DAY] = min(prices[near % DAY] * (1 + pace.growth) + rise, HIGHEST_PRICE)
+def _raise(prices: Floats, minute: int, rise: float) -> None:
+    for near in range(minute - SPREAD_MIN, minute + SPREAD_MIN + 1):
+        prices[near % DAY] = min(prices[near % DAY] * GROWTH + rise, HIGHEST_PRICE)
 
 
 @step
@@ -75,7 +79,8 @@ def _blame_station(call: int, pace: Pace, timetable: Timetable, blamed: Worklist
         return 0
     faults = int(overfull)
     if overfull:
-        _raise(timetable.track_price[came_on], fullest, pace.clash_rise / 2, pace)
+        _raise(timetable.track_price[came_on], fullest, pace.clash_rise / 2)
+        timetable.priced[1, came_on] = True
     for user in timetable.users[section.first_user : section.end_user]:
         other, rival = user + 1, timetable.calls[user].train
         if (
@@ -86,7 +91,7 @@ def _blame_station(call: int, pace: Pace, timetable: Timetable, blamed: Worklist
         order = overtakes(call, other, timetable) if timetable.rules.ranks_matter else 0
         if (order > 0 and outranked(train, rival, timetable)) or (order < 0 and outranked(rival, train, timetable)):
             timetable.rank_price[came_on] = min(
-                timetable.rank_price[came_on] * (1 + pace.growth) + 2 * pace.clash_rise, HIGHEST_PRICE
+                timetable.rank_price[came_on] * GROWTH + 2 * pace.clash_rise, HIGHEST_PRICE
             )
             enlist(rival, blamed)
             faults += 1
@@ -100,7 +105,8 @@ def faults_at(call: int, pace: Pace, timetable: Timetable, blamed: Worklist) -> 
     lane = lane_of(section, timetable.arrival[call + 1] - enters, timetable)
     faults = 0
     if timetable.clashes[lane, enters % DAY] > 1 and _blame_headway(call, timetable, blamed):
-        _raise(timetable.clash_price[section], enters, pace.clash_rise, pace)
+        _raise(timetable.clash_price[section], enters, pace.clash_rise)
+        timetable.priced[0, section] = True
         faults += 1
     if timetable.calls[call + 1].section >= 0:
         arrives = timetable.arrival[call + 1]

@@ -36,14 +36,6 @@ def _sorted_departures(way: int, without: int, timetable: Timetable, minutes: Fl
     return count
 
 
-@small_step
-def _squared_gaps(minutes: Floats) -> float:
-    total = 0.0
-    for k in range(1, len(minutes)):
-        total += (minutes[k] - minutes[k - 1]) ** 2
-    return total
-
-
 @step
 def add_unevenness(start: Floats, window: Window, price: float, timetable: Timetable, room: Floats) -> None:
     """To the cost of each departure, add what it changes in the variance of the gaps at its origin."""
@@ -87,34 +79,51 @@ def forgive_published_gaps(start: Floats, window: Window, timetable: Timetable) 
 
 
 @step
-def _meetings_cost(call: int, tariff: Tariff, timetable: Timetable) -> float:
-    """The call's half of the missing buffers on its section, and its overtakings in the station after it."""
-    number, enters = timetable.calls[call].section, timetable.departure[call]
+def meetings_cost(tariff: Tariff, timetable: Timetable) -> float:
+    """The price of all overtakings, and of all buffers missing from headways."""
     cost = 0.0
-    if timetable.rules.buffer_min:
-        lane = lane_of(number, timetable.arrival[call + 1] - enters, timetable)
-        cost += tariff.buffer * (timetable.tightness[lane, enters % DAY] - timetable.rules.buffer_min) / 2
-    if tariff.overtaking and timetable.departure[call + 1] > timetable.arrival[call + 1]:
-        section = timetable.sections[number]
-        for user in timetable.users[section.first_user : section.end_user]:
-            cost += tariff.overtaking * (overtakes(call + 1, user + 1, timetable) < 0)
+    for call in range(len(timetable.calls) if tariff.overtaking or timetable.rules.buffer_min else 0):
+        number, enters = timetable.calls[call].section, timetable.departure[call]
+        if number >= 0 and timetable.rules.buffer_min:
+            lane = lane_of(number, timetable.arrival[call + 1] - enters, timetable)
+            cost += tariff.buffer * (timetable.tightness[lane, enters % DAY] - timetable.rules.buffer_min) / 2
+        if number >= 0 and tariff.overtaking and _has_company(call + 1, timetable):
+            section = timetable.sections[number]
+            for user in timetable.users[section.first_user : section.end_user]:
+                cost += tariff.overtaking * (overtakes(call + 1, user + 1, timetable) < 0)
     return cost
+
+
+@small_step
+def _has_company(call: int, timetable: Timetable) -> bool:
+    for minute in range(timetable.arrival[call] + 1, timetable.departure[call]):
+        if timetable.present[timetable.calls[call - 1].section, minute % DAY] > 1:
+            return True
+    return False
+
+
+@small_step
+def train_cost(number: int, tariff: Tariff, timetable: Timetable) -> float:
+    """Its travel time and its shift."""
+    train = timetable.trains[number]
+    cost = tariff.travel * (timetable.arrival[train.last_call] - timetable.departure[train.first_call])
+    return cost if train.published < 0 else cost + tariff.shift * abs(shift_of(number, timetable))
+
+
+@step
+def unevenness(way: int, timetable: Timetable, room: Floats) -> float:
+    minutes = room[: _sorted_departures(way, -1, timetable, room)]
+    gaps, squares = len(minutes) - 1, 0.0
+    for k in range(gaps):
+        squares += (minutes[k + 1] - minutes[k]) ** 2
+    return squares / gaps - ((minutes[-1] - minutes[0]) / gaps) ** 2 if gaps > 1 else 0.0
 
 
 @step
 def timetable_cost(tariff: Tariff, timetable: Timetable, room: Floats) -> float:
-    cost = 0.0
-    for number in range(len(timetable.trains)):
-        train = timetable.trains[number]
-        cost += tariff.travel * (timetable.arrival[train.last_call] - timetable.departure[train.first_call])
-        if train.published >= 0:
-            cost += tariff.shift * abs(shift_of(number, timetable))
-        if tariff.overtaking or timetable.rules.buffer_min:
-            for call in range(train.first_call, train.last_call):
-                cost += _meetings_cost(call, tariff, timetable)
+    cost = meetings_cost(tariff, timetable)
+    for train in range(len(timetable.trains)):
+        cost += train_cost(train, tariff, timetable)
     for way in range(len(timetable.ways)):
-        minutes = room[: _sorted_departures(way, -1, timetable, room)]
-        gaps = len(minutes) - 1
-        if gaps > 1:
-            cost += tariff.unevenness * (_squared_gaps(minutes) / gaps - ((minutes[-1] - minutes[0]) / gaps) ** 2)
+        cost += tariff.unevenness * unevenness(way, timetable, room)
     return cost

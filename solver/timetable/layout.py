@@ -8,7 +8,7 @@ import numpy as np
 
 from railweave.solver.clock import DAY
 from railweave.solver.figures import scheme_hours
-from railweave.solver.kernel import Floats, Ints, Records
+from railweave.solver.kernel import Flags, Floats, Ints, Records
 from railweave.solver.railway import Railway
 from railweave.solver.settings import Settings
 from railweave.solver.trains import Train
@@ -57,6 +57,7 @@ class Timetable(NamedTuple):
     present: Ints  # by section and minute: the trains in the station at its end
     clash_price: Floats  # by section and minute
     track_price: Floats
+    priced: Flags  # by clash or track, and section: may any minute have a price
     rank_price: Floats  # by section: an overtaking at its end by a train of lower rank
 
 
@@ -121,6 +122,7 @@ def lay_out(railway: Railway, move_published: bool) -> Timetable:
         present=np.zeros((len(tracks), DAY), np.int16),
         clash_price=np.zeros((len(tracks), DAY), np.float32),
         track_price=np.zeros((len(tracks), DAY), np.float32),
+        priced=np.zeros((2, len(tracks)), np.bool_),
         rank_price=np.zeros(len(tracks), np.float32),
     )
 

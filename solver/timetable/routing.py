@@ -1,21 +1,21 @@
-"""A train's cheapest path with all others held still: dynamic programming over station, minute, and passing or standing.
+"""A train's cheapest path with all others held still: dynamic programming over station, minute, and stand or pass.
 
 Minutes are counted as lateness against the train's quickest run from the window's first departure, so a path that
 loses no time keeps its index from station to station, and every step is a loop that the compiler vectorises. The
 train stays in the load; its own share is taken off on reading.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from railweave.solver.clock import DAY
-from railweave.solver.kernel import Floats, Ints, small_step, step
+from railweave.solver.kernel import Floats, Ints, small_step, step, wide
 from railweave.solver.timetable.clashes import outranked
 from railweave.solver.timetable.layout import Timetable
 from railweave.solver.timetable.load import lane_of, least_gaps, missing_buffer
 
-NEVER = np.float32(1e18)
+NEVER = cast(float, np.float32(1e18))
 PASSES, STANDS = 0, 1
 # Rows are worked in whole vectors of this many minutes. What lies beyond a window's width is never read.
 VECTOR = 16
@@ -226,7 +226,7 @@ def _stand(dwell: int, waits: tuple[int, int], reach: Floats, leave: Floats, cro
 def _waits(call: int, train: int, timetable: Timetable) -> tuple[int, int]:
     """The shortest and longest stand beyond the least dwell."""
     longest = min(timetable.rules.max_extra_dwell_min, timetable.trains[train].spare)
-    return np.int64(timetable.calls[call].optional), np.int64(longest)
+    return wide(timetable.calls[call].optional), wide(longest)
 
 
 @step

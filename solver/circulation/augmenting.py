@@ -1,0 +1,104 @@
+"""Minimum-cost flow by successive shortest paths, from trains' arrivals to the departures along each yard's day."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from railweave.solver.kernel import Flags, Floats, Ints, kernel
+
+NONE = -1
+
+
+class Graph(NamedTuple):
+    """A unit takes one of its train's arcs to a departure, and may then wait on from departure to departure."""
+
+    first_arc: Ints  # by train, and one more
+    arc_train: Ints
+    arc_departure: Ints
+    arc_cost: Floats
+    later: Ints  # by departure: the next one in its yard, round the clock
+    earlier: Ints
+    wait_cost: Floats  # by departure: of waiting on to the later one
+
+
+class Flow(NamedTuple):
+    taken: Ints  # by train: its arc
+    waiting: Ints  # by departure: the units that wait on after it
+    served: Flags
+    potential: Floats
+    first_joining: Ints  # by departure: the trains whose arc leads there, as a linked list
+    next_joining: Ints
+
+
+def no_flow(trains: int) -> Flow:
+    taken, first_joining, next_joining = np.full((3, trains), NONE)
+    return Flow(
+        taken, np.zeros(trains, np.int64), np.zeros(trains, np.bool_), np.zeros(trains), first_joining, next_joining
+    )
+
+
+@kernel
+def _take(arc: int, graph: Graph, flow: Flow) -> int:
+    """Returns the departure that the train's unit went to before."""
+    train, left = graph.arc_train[arc], NONE
+    if flow.taken[train] != NONE:
+        left = graph.arc_departure[flow.taken[train]]
+        other = flow.first_joining[left]
+        if other == train:
+            flow.first_joining[left] = flow.next_joining[train]
+        else:
+            while flow.next_joining[other] != train:
+                other = flow.next_joining[other]
+            flow.next_joining[other] = flow.next_joining[train]
+    flow.taken[train], flow.next_joining[train] = arc, flow.first_joining[graph.arc_departure[arc]]
+    flow.first_joining[graph.arc_departure[arc]] = train
+    return left
+
+
+@kernel
+def send_units(trains: Ints, graph: Graph, flow: Flow) -> None:
+    """Send each train's unit by the cheapest way to a departure that has none, diverting other units if need be."""
+    from_earlier, from_later = -1, -2  # how a departure was reached, if not by an arc
+    distance, came_by = np.full(len(flow.served), np.inf), np.zeros(len(flow.served), np.int64)
+    for train in trains:
+        heap = [(0.0, 0, 0) for _ in range(0)]
+        for arc in range(graph.first_arc[train], graph.first_arc[train + 1]):
+            heapq.heappush(
+                heap, (graph.arc_cost[arc] - flow.potential[graph.arc_departure[arc]], graph.arc_departure[arc], arc)
+            )
+        reached = []
+        while True:
+            cost, here, how = heapq.heappop(heap)
+            if distance[here] < np.inf:
+                continue
+            distance[here], came_by[here] = cost, how
+            reached.append(here)
+            if not flow.served[here]:
+                break
+            so_far, later, earlier = cost + flow.potential[here], graph.later[here], graph.earlier[here]
+            if distance[later] == np.inf:
+                heapq.heappush(heap, (so_far + graph.wait_cost[here] - flow.potential[later], later, from_earlier))
+            if flow.waiting[earlier] and distance[earlier] == np.inf:
+                heapq.heappush(heap, (so_far - graph.wait_cost[earlier] - flow.potential[earlier], earlier, from_later))
+            other = flow.first_joining[here]
+            while other != NONE:
+                freed = so_far - graph.arc_cost[flow.taken[other]]
+                for arc in range(graph.first_arc[other], graph.first_arc[other + 1]):
+                    there = graph.arc_departure[arc]
+                    if distance[there] == np.inf:
+                        heapq.heappush(heap, (freed + graph.arc_cost[arc] - flow.potential[there], there, arc))
+                other = flow.next_joining[other]
+        for departure in reached:
+            flow.potential[departure] += distance[departure] - cost
+            distance[departure] = np.inf
+        flow.served[here] = True
+        while here != NONE:
+            if came_by[here] == from_earlier:
+                here = graph.earlier[here]
+                flow.waiting[here] += 1
+            elif came_by[here] == from_later:
+                flow.waiting[here] -= 1
+                here = graph.later[here]
+            else:
+                here = _take(came_by[here], graph, flow)
