@@ -25,6 +25,7 @@ def main() -> None:
         page.set_viewport_size({"width": 1360, "height": 2000})
         for name, path in _PAGES.items():
             open_page(page, f"{address}/{path}")
+            page.add_style_tag(content="[data-testid=stStatusWidget] { display: none; }")
             page.wait_for_timeout(2000)  # tables fade in
             chart = page.get_by_test_id("stPlotlyChart").nth(1 if name == "savings" else 0).bounding_box()
             height = _ROSTERS_PX if name == "rosters" else chart["y"] + chart["height"] + 8

@@ -66,7 +66,7 @@ def units_standing(steps: pl.DataFrame, titles: Mapping[str, str]) -> go.Figure:
         units = whole_number_axis("" if column else "EMUs", [most], from_zero=True) | {"range": [0, most * 1.08 + 0.1]}
         figure.layout[f"yaxis{n}"] = units | {"domain": y_domain, "anchor": f"x{n}", "fixedrange": True}
         hours = clock_axis(0, DAY) | {"gridcolor": FAINT_RULE, "tickvals": [at(m) for m in range(0, DAY + 1, 240)]}
-        figure.layout[f"xaxis{n}"] = hours | {"domain": x_domain, "anchor": f"y{n}"}
+        figure.layout[f"xaxis{n}"] = hours | {"tickmode": "array", "domain": x_domain, "anchor": f"y{n}"}
         corner = {"x": left, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         figure.add_annotation(text=title, showarrow=False, font_size=13, **corner)
         for method, colour, fill in (("coordinated", BLUE, "26,122,194"), ("sequential", ORANGE, "230,159,0")):

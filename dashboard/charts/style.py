@@ -60,13 +60,14 @@ def lasting(minutes: float) -> float:
     return minutes * 1000
 
 
-def clock_axis(start_min: float, end_min: float, ticks: int = 26) -> dict[str, Any]:
+def clock_axis(start_min: float, end_min: float) -> dict[str, Any]:
     axis = {
         "type": "date",
         "range": [at(start_min), at(end_min)],
         "tickformat": "%M:%S",
         "hoverformat": "%M:%S",
-        "nticks": ticks,
+        "tickmode": "auto",  # an overlaid axis would copy its ticks by pixel, and read 06:59
+        "nticks": 26,
         "tickangle": 0,
         "showgrid": True,
         "gridcolor": RULE,
@@ -74,6 +75,7 @@ def clock_axis(start_min: float, end_min: float, ticks: int = 26) -> dict[str, A
     }
     if end_min >= _HOURS_ON_THE_DIAL * 60:
         minutes = range(0, int(end_min) + 1, 240)
+        axis["tickmode"] = "array"
         axis |= {"tickvals": [at(minute) for minute in minutes], "ticktext": [clock(minute) for minute in minutes]}
     return axis
 

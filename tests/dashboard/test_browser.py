@@ -2,6 +2,7 @@
 
 import socket
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
@@ -40,7 +41,7 @@ def test_a_planner_clicks_from_a_saving_to_its_diagram_and_roster(tmp_path):
         with page.expect_download() as picture:
             page.locator(".modebar-btn[data-title^='Download']").click()
         assert picture.value.suggested_filename == f"diagram-{run_id}.svg"
-        assert "&lt;b&gt;x&lt;/b&gt; 北京南" in picture.value.path().read_text("utf-8")
+        assert set(NAMES) < set(ElementTree.parse(picture.value.path()).getroot().itertext())
         with page.expect_download() as times:
             page.get_by_test_id("stDownloadButton").first.locator("button:visible").click()
         assert times.value.path().read_text("utf-8-sig").splitlines()[-1] == "'=O'Hare,09:00"
