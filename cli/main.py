@@ -35,7 +35,13 @@ app.command()(reproduce)
 
 @app.callback()
 def railweave() -> None:
-    """Plan a timetable and its EMU circulation together, and see how many EMUs that saves."""
+    """Plan a timetable and its EMU circulation together, and see how many EMUs that saves.
+
+    \b
+    Example, to plan the bundled case and look at it:
+      railweave run
+      railweave dashboard
+    """
 
 
 def main() -> None:
