@@ -37,6 +37,12 @@ class Table:
         self.broken.add(row)
         self.problems.add(self.where(row), what)
 
+    def refuse_rows(self, rows: list[int], what: str) -> None:
+        self.broken.update(rows)
+        others = ", ".join(map(str, rows[1:6])) + (f" and {len(rows) - 6:,} more" if rows[6:] else "")
+        also = f" Likewise row{'s' if rows[2:] else ''} {others}." if others else ""
+        self.problems.add(self.where(rows[0]), what + also)
+
     def refuse_values(self, column: str, cells: list[Any], refused: Mapping[Any, str]) -> None:
         """One problem for each refused value, however many rows hold it."""
         rows: dict[Any, list[int]] = {}
@@ -45,10 +51,7 @@ class Table:
                 rows.setdefault(cell, []).append(self.row_numbers[place])
                 self.values[column][place] = None
         for cell, numbers in rows.items():
-            self.broken.update(numbers)
-            others = ", ".join(map(str, numbers[1:6])) + (f" and {len(numbers) - 6:,} more" if numbers[6:] else "")
-            also = f" Likewise row{'s' if numbers[2:] else ''} {others}." if others else ""
-            self.problems.add(self.where(numbers[0]), refused[cell] + also)
+            self.refuse_rows(numbers, refused[cell])
 
     def refer(self, column: str, target: "Table | None", target_column: str) -> None:
         """Refuse the names in this column that `target` does not have."""

@@ -1,6 +1,7 @@
 """The tables held against each other, and turned into the solver's."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -120,12 +121,9 @@ def _sections(table: Table, stations: Table | None) -> Iterator[Section]:
 def _routes(table: Table, stations: Table | None, classes: Table | None, legs: _Legs) -> Iterator[Route]:
     table.refuse_duplicates("route", "class")
     table.refer("class", classes, "class")
-    codes = stations.names("station") if stations else {}
+    unknown = _refuse_unknown_stops(table, stations) if stations else ()
     for row, cells in table:
         stops = cells["stops"] or ()
-        unknown = [stop for stop in dict.fromkeys(stops) if codes and stop not in codes]
-        for stop in unknown if stations else ():
-            table.refuse(row, f"stop {stations and stations.lacks('station', stop)}")
         for start, goal in pairwise(stops):
             if start == goal:
                 table.refuse(
@@ -135,6 +133,18 @@ def _routes(table: Table, stations: Table | None, classes: Table | None, legs: _
                 table.broken.add(row)
         if row not in table.broken:
             yield Route(cells["route"], cells["class"], stops)
+
+
+def _refuse_unknown_stops(routes: Table, stations: Table) -> Collection[str]:
+    """One problem for each, however many routes stop there."""
+    codes, rows = stations.names("station"), defaultdict(list)
+    for row, cells in routes:
+        for stop in dict.fromkeys(cells["stops"] or ()):
+            if codes and stop not in codes:
+                rows[stop].append(row)
+    for stop, numbers in rows.items():
+        routes.refuse_rows(numbers, f"stop {stations.lacks('station', stop)}")
+    return rows.keys()
 
 
 def _scheme(table: Table, routes: Table | None, classes: Table | None) -> Iterator[tuple[str, SchemeRow]]:

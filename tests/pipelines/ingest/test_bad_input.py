@@ -95,6 +95,13 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path):
     assert problem.endswith("Likewise row 8.")
 
 
+def test_an_unknown_stop_is_one_problem_however_many_routes_have_it(tmp_path):
+    (problem,) = problems_of(write_case(tmp_path, routes=("> C", "> Crewe")))
+    assert problem == (
+        'routes.csv, row 2: stop "Crewe" is not a code in stations.csv. Did you mean "C"? Likewise row 3.'
+    )
+
+
 def test_stops_that_no_track_joins_are_named(tmp_path):
     problems = problems_of(write_case(tmp_path, sections=("B,C,100\n", ""), timetable=None))
     assert problems == [
