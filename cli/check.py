@@ -1,17 +1,23 @@
 """`railweave check`."""
 
+from collections import defaultdict
+from itertools import accumulate
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from railweave.cli.output import print_table, printable, stdout, warn
+from railweave.solver.case import Case
+
+# Over all scenarios. Looking for obstacles makes every train, and a check should take seconds at most.
+_MOST_TRAIN_STATIONS = 200_000
 
 
 def check(case: Annotated[Path, typer.Argument(metavar="CASE", help="A folder of tables, or a workbook.")]) -> None:
     """Read a case, and show what was understood.
 
-    Lists all of its problems at once. Plans nothing and stores nothing.
+    Lists all of its problems at once, and warns of a scenario that can have no plan. Plans and stores nothing.
 
     \b
     Example:
@@ -45,6 +51,20 @@ def check(case: Annotated[Path, typer.Argument(metavar="CASE", help="A folder of
         changed = "; ".join(f"{key} = {shown(value)}" for key, value in changed_settings(scenario.settings).items())
         rows.append([name, f"{trains:,}", f"{km:,.0f}", f"{least_travel_min:,}", changed])
     print_table(["scenario", "trains", "km", "least travel min", "settings that are not the built-in ones"], rows)
+    _warn_of_obstacles(read, [workloads.of(scenario.settings).stations for scenario in read.scenarios.values()])
+
+
+def _warn_of_obstacles(case: Case, sizes: list[int]) -> None:
+    """Valid tables may still provably have no plan, which is better heard now than after a batch."""
+    from railweave.solver.obstacles import obstacle
+    from railweave.solver.railway import Railway
+
+    stopped = defaultdict(list)
+    for (name, scenario), size_so_far in zip(case.scenarios.items(), accumulate(sizes), strict=True):
+        if size_so_far <= _MOST_TRAIN_STATIONS and (reason := obstacle(Railway(scenario))):
+            stopped[reason].append(name)
+    for reason, names in stopped.items():
+        warn(f"{_some(names)} can have no plan: {reason}")
 
 
 def _some(names: list[str], most: int = 12) -> str:

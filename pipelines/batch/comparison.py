@@ -73,7 +73,7 @@ def _notes(by_scenario: dict[str, dict[str, Result]]) -> Iterator[str]:
         sayers: dict[str, list[str]] = defaultdict(list)
         for method, run in runs.items():
             if run.message:
-                sayers[run.message if run.plan else f"no plan ({run.status}). {run.message}"].append(method)
+                sayers[run.message if run.plan else f"no plan ({run.status}): {run.message}"].append(method)
         for note, methods in sayers.items():
             who = scenario if len(methods) == len(runs) else f"{scenario}, {' and '.join(methods)}"
             yield f"{who}: {note}"

@@ -5,6 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from railweave.cli.main import app
+from tests.batches import shuttle
 from tests.case_files import write_case
 from tests.feeds import write_feed
 from tests.sql.plans import store_shuttle
@@ -36,6 +37,15 @@ def test_check_prints_every_problem_as_typed_and_ends_with_status_two(railweave,
         'Error: sections.csv, row 2: km "-1"',
         'scheme.csv, row 2: class "[bold]hihg"',
     ]
+
+
+def test_check_warns_once_of_the_scenarios_that_can_have_no_plan(tmp_path):
+    closed = "[scenarios.{}]\nclosed_depots = ['ASH']\n"
+    case = shuttle(tmp_path / "line", "base", toml=closed.format("works") + closed.format("flood"))
+    ended = CliRunner().invoke(app, ["check", str(case)])
+    assert ended.exit_code == 0
+    [warning] = ended.stderr.splitlines()
+    assert warning.startswith("Warning: works, flood can have no plan: no open depot is within reach")
 
 
 def test_an_import_prints_what_it_found_and_assumed(tmp_path):

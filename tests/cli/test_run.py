@@ -29,7 +29,7 @@ def test_the_table_shows_the_saving_beside_its_bound_and_price(batch):
 def test_a_scenario_without_a_plan_gets_its_reason_and_exit_status_1(batch):
     ended, db = batch
     [(reason,)] = rows(db, "SELECT DISTINCT message FROM runs WHERE status = 'infeasible' AND scenario = ?", ODD)
-    assert f"{ODD}: no plan (infeasible). {reason}" in ended.stdout
+    assert f"{ODD}: no plan (infeasible): {reason}" in ended.stdout
     assert ended.returncode == 1
 
 

@@ -24,12 +24,12 @@ def test_a_saving_stands_beside_its_bound_and_its_price():
 def test_nothing_is_saved_against_a_baseline_without_a_plan():
     table = table_of(without_plan("sequential", "timed_out", "Too busy."), finished("coordinated", 5))
     assert table.rows == [("base", "-", "5", "-", "4", "-", "-", "-")]
-    assert table.notes == ["base, sequential: no plan (timed_out). Too busy."]
+    assert table.notes == ["base, sequential: no plan (timed_out): Too busy."]
 
 
 def test_a_reason_that_both_methods_give_is_given_once():
     table = table_of(*(without_plan(method, "infeasible", "No depot.") for method in ("sequential", "coordinated")))
-    assert table.notes == ["base: no plan (infeasible). No depot."]
+    assert table.notes == ["base: no plan (infeasible): No depot."]
 
 
 def test_other_methods_get_a_row_of_figures_each():
