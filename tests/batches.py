@@ -1,10 +1,12 @@
 """Small cases for batches, and the command as a process that a test can watch, signal and kill."""
 
 import os
+import re
 import shutil
 import subprocess
 import time
 from contextlib import suppress
+from urllib.request import ProxyHandler, build_opener
 
 import psutil
 
@@ -119,6 +121,14 @@ class Running:
 
     def wait_for(self, text, times=1):
         self.wait_until(lambda: self.output.count(text) >= times)
+
+    def address(self):
+        """The first that it prints."""
+        return self.wait_until(lambda: re.search(r"(http://127\S+)\s", self.output))[1]
+
+    def page(self):
+        with build_opener(ProxyHandler({})).open(self.address(), timeout=PATIENCE_SECONDS) as answer:
+            return answer.read().decode()
 
     def wait(self):
         self.wait_until(lambda: self.process.poll() is not None)

@@ -1,6 +1,4 @@
-import re
 import signal
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -31,9 +29,7 @@ def test_a_schedule_plans_then_skips_then_plans_an_edit_and_never_piles_up(tmp_p
     env = sabotage(tmp_path / "site", late="method == 'sequential' and time.sleep(61 - time.time() % 60)")
     options = ["--cron", "* * * * *", "--timezone", "Asia/Taipei", "--iterations", 200, "--changed-only"]
     with Running(tmp_path, "schedule", "broken", "line", *options, env=env) as schedule:
-        schedule.wait_for("Prefect UI")
-        with build_opener(ProxyHandler({})).open(re.search(r"http://127\.0\.0\.1:\d+", schedule.output)[0]) as page:
-            assert b"Prefect" in page.read()
+        assert "Prefect" in schedule.page()
         schedule.wait_for("See the plans", times=2)
         shuttle(case, "base", toml="turnaround_min = 17\n[scenarios.late]\n")
         schedule.wait_for("See the plans", times=3)
