@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railweave.solver.circulation import layout as circulation_layout
-from railweave.solver.circulation.fleet import change_units
+from railweave.solver.circulation.fleet import change_units, spare_minutes
 from railweave.solver.circulation.layout import NO_DEPOT
+from railweave.solver.clock import DAY
 from railweave.solver.draws import new_dice
 from railweave.solver.kernel import Ints, kernel
 from railweave.solver.pace import Pace, tariff_of
@@ -111,6 +112,12 @@ class Draft:
 
     def change_units(self, yard: int, change: int) -> None:
         change_units(yard, change, self.search.circulation.trips)
+        enlist_all(self.search.touched)
+
+    def shorten_connections(self) -> None:
+        """Take every whole day out of a connection that does not need it."""
+        trips = self.search.circulation.trips
+        trips["days"] -= np.maximum(spare_minutes(trips), 0) // DAY
         enlist_all(self.search.touched)
 
     def forget_prices(self) -> None:

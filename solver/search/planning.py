@@ -14,9 +14,10 @@ from railweave.solver.pace import Pace
 from railweave.solver.plan import NoPlanError, Plan, TimedTrain
 from railweave.solver.search import plans
 from railweave.solver.search.draft import Draft
-from railweave.solver.search.stages import P, polish, settle, shake, shrink
+from railweave.solver.search.polishing import polish
 from railweave.solver.search.stalemate import faults_left
 from railweave.solver.search.team import Team, units_of
+from railweave.solver.search.units import settle, shake, shrink, take_owned_units
 from railweave.solver.search.warm_start import take_connections, take_times
 from railweave.solver.task import Task
 
@@ -25,17 +26,21 @@ CIRCULATION = Pace(retime=False)
 TOGETHER = Pace()
 # Of sequential's budget. The circulation of a given timetable needs less time than the timetable.
 TIMETABLE_SHARE = 0.6
-# A small case is through shrinking and polishing after this many steps per pair of trains, and begins again.
-CYCLE_STEPS = 200
+SHRINKING_SHARE = 0.7
+# A small case is through shrinking and polishing after this many steps times its trains cubed, and begins again.
+CYCLE_STEPS = 3
 # About what a step takes. It only sizes those cycles.
 STEP_SECONDS = 1e-5
+
+_OPTIMAL = "Proved optimal: no plan costs less."
+_RUSHED = "Time ran out before the circulation was worked out, so fewer units may do. Allow more time."
 
 
 def sequential(task: Task) -> Plan:
     """The best timetable by its own figures, published trains unmoved, and then the best circulation for it."""
     team = _find_timetable(task, move_published=False)
     if any(not train.published_min for train in task.railway.trains):
-        _polish(team, TIMETABLE, TIMETABLE_SHARE)
+        polish(team, TIMETABLE, TIMETABLE_SHARE)
         team.follow(team.leader.best)
     return _circulate(team, task, CIRCULATION)
 
@@ -68,7 +73,7 @@ def _circulate(team: Team, task: Task, pace: Pace) -> Plan:
     circulation, tariff = first.search.circulation, first.search.tariff
     successors, exact = best_successors(circulation, tariff, task.budget.overrun)
     connect_all(successors, np.full(len(successors), NO_DEPOT), circulation)
-    limits = circulation.limits
+    limits, rushed = circulation.limits, not exact and task.budget.overrun()
     exact &= not (pace.retime or limits.maintenance or limits.visits_help or limits.single_rotation or tariff.buffer)
     if task.start and not exact:
         take_connections(first, railway, task.start.connections)
@@ -81,7 +86,7 @@ def _circulate(team: Team, task: Task, pace: Pace) -> Plan:
     best = team.leader.best
     trains = plans.timed_trains(railway, best.arrival, best.departure)
     optimal = team.proved_optimal or (exact and railway.no_train_can_move)
-    note = "Proved optimal: no plan costs less." if optimal else None
+    note = _OPTIMAL if optimal else _RUSHED if rushed else None
     return task.plan(trains, plans.connections(railway, trains, best.trips), team.convergence(), note)
 
 
@@ -100,7 +105,7 @@ def _settle(team: Team, task: Task, pace: Pace, until: float) -> None:
 def _improve(team: Team, pace: Pace, fewest_units: int) -> None:
     """Shrink the fleet and polish. A small case does so many times, after a shake, and not always shrinking."""
     trains, budget, cycles = team.leader.trains, team.budget, 0
-    steps = CYCLE_STEPS * trains**2
+    steps = CYCLE_STEPS * max(trains, 8) ** 3
     cycle = (
         steps * STEP_SECONDS / budget.seconds
         if budget.seconds
@@ -111,10 +116,11 @@ def _improve(team: Team, pace: Pace, fewest_units: int) -> None:
         if cycles:
             team.stage(partial(shake, pace=pace), begins + length / 4)
         if cycles % 4 != 2:
-            _shrink(team, pace, fewest_units, begins + length * P["share"])
+            _shrink(team, pace, fewest_units, begins + length * SHRINKING_SHARE)
         if cycles == 0:
             team.follow(team.leader.best)
-        _polish(team, pace, begins + length)
+        team.stage(partial(take_owned_units, pace=pace), (team.share_spent + begins + length) / 2)
+        polish(team, pace, begins + length)
         cycles += 1
         if cycles % 2 == 0:
             team.follow(team.leader.best)
@@ -122,26 +128,10 @@ def _improve(team: Team, pace: Pace, fewest_units: int) -> None:
 
 def _shrink(team: Team, pace: Pace, fewest_units: int, until: float) -> None:
     """From time to time, the planners that are behind take up the plan with the fewest units."""
-    begins, legs = team.share_spent, _legs(team, int(P["epochs"]))
-    for leg in range(1, legs + 1):
-        team.stage(partial(shrink, pace=pace, fewest_units=fewest_units), begins + (until - begins) * leg / legs)
+    for end in team.legs(until):
+        team.stage(partial(shrink, pace=pace, fewest_units=fewest_units), end)
         ahead = min(team.planners, key=lambda planner: units_of(planner.anchor))
         for planner in team.planners:
             if units_of(planner.anchor) > units_of(ahead.anchor):
                 planner.draft.go_to(ahead.anchor)
                 planner.setbacks[:] = ahead.setbacks
-
-
-def _polish(team: Team, pace: Pace, until: float) -> None:
-    """Cool down in legs. After each, all planners take up the cheapest of their plans."""
-    begins, legs = team.share_spent, _legs(team, int(P["legs"]))
-    heats = np.geomspace(P["h0"] if pace.retime else 5 * P["h0"], P["h1"], legs + 1)
-    for leg in range(legs if begins < until else 0):
-        job = partial(polish, pace=pace, from_heat=heats[leg], to_heat=heats[leg + 1])
-        team.stage(job, begins + (until - begins) * (leg + 1) / legs)
-        team.follow(min((planner.anchor for planner in team.planners), key=lambda anchor: anchor.cost[0]))
-
-
-def _legs(team: Team, most: int) -> int:
-    """A tiny case's stages are too short to be worth dividing."""
-    return min(most, 1 + team.leader.trains // 16)

@@ -85,7 +85,7 @@ def treat(train: int, may_move: bool, pace: Pace, search: Search) -> None:
 
 @step
 def play_round(held: int, pace: Pace, search: Search) -> int:
-    """Treat some trains by chance, some near those to blame, and then those. Returns how many. One may be `held` still."""
+    """Treat trains by chance, some near those to blame, and then those; `held` keeps its path. Returns how many."""
     dice, trains = search.dice, len(search.timetable.trains)
     blamed = search.blamed.trains[: search.blamed.size[0]]
     others = int(len(blamed) * pace.neighbours + chance(dice))

@@ -1,0 +1,111 @@
+"""The stages that change the number of units: find a valid plan, shrink its fleet, or shake it up."""
+
+from itertools import count
+from statistics import fmean
+
+import numpy as np
+
+from railweave.solver.circulation.fleet import fewest_days, minutes_without_stock, spare_minutes, yards_served
+from railweave.solver.kernel import Ints
+from railweave.solver.pace import Pace
+from railweave.solver.search.team import Planner, units_of
+
+# Steps allowed for doing without a unit. They grow by half with each attempt that fails at the same yard.
+FIRST_PATIENCE, MOST_PATIENCE = 2500, 80_000
+# The rows of a planner's setbacks: failed attempts by yard, and the same weighted by how badly they failed.
+ATTEMPTS, WEIGHT = 0, 1
+# A heat at which nearly any change of connection is taken.
+SCALDING = 300.0
+
+
+def settle(planner: Planner, pace: Pace) -> None:
+    """Negotiate until no rule is broken, with a unit more wherever a connection stays too short."""
+    draft, patience = planner.draft, 3.0 * planner.trains + 30
+    for attempt in count(1):
+        if not planner.work(patience * (1 + attempt / 20), pace).faults:
+            return
+        for yard in _yards_in_need(planner) if pace.relink else ():
+            draft.change_units(yard, 1)
+        if pace.relink and attempt % 12 == 0:
+            # Units that were added in vain stand idle, and so break maintenance_hours. Begin afresh without them.
+            draft.forget_prices()
+            planner.work(planner.trains, pace._replace(stir=0.5, link_heat=SCALDING))
+            draft.shorten_connections()
+
+
+def take_owned_units(planner: Planner, pace: Pace) -> None:
+    """Units that are there anyway cost nothing, and give the timetable room."""
+    draft, circulation = planner.draft, planner.draft.search.circulation
+    draft.go_to(planner.anchor)
+    for _ in range(min(circulation.limits.owned_units, planner.trains) - draft.units):
+        draft.change_units(draft.random.choice(yards_served(circulation.trips)), 1)
+        if planner.work(200, pace).faults:
+            draft.go_to(planner.anchor)
+
+
+def shrink(planner: Planner, pace: Pace, fewest_units: int) -> None:
+    """Take units away one at a time. Where the plan does not recover, the unit goes to the yard that needs it most."""
+    draft = planner.draft
+    draft.go_to(planner.anchor)
+    # At three units fewer than the cheapest plan has, they cost more to save than they are worth.
+    while draft.units > max(fewest_units, units_of(planner.best) - 3):
+        yard = _easiest_yard(planner, pace)
+        if yard is None:
+            return
+        patience = FIRST_PATIENCE * 1.5 ** min(planner.setbacks[ATTEMPTS, yard], 20)
+        patience = min(patience, MOST_PATIENCE, 5 * planner.trains**2)
+        draft.change_units(yard, -1)
+        faults = _faults_left(planner, patience, pace)
+        if not faults:
+            planner.setbacks[:, yard] /= 2
+            continue
+        planner.setbacks[:, yard] += 1, np.log10(3 + faults) ** 2 / 2
+        needy = next(iter(_yards_in_need(planner)), yard)
+        if needy != yard:
+            draft.change_units(needy, 1)
+        if needy == yard or planner.work(1.5 * patience, pace).faults:
+            draft.go_to(planner.anchor)
+
+
+def shake(planner: Planner, pace: Pace) -> None:
+    """Leave the anchor for a valid plan far from it, with a unit more."""
+    draft = planner.draft
+    draft.go_to(planner.anchor)
+    draft.forget_prices()
+    draft.change_units(draft.random.choice(yards_served(draft.search.circulation.trips)), 1)
+    planner.work(10 * planner.trains, pace._replace(stir=0.5, heat=SCALDING / 3, link_heat=SCALDING))
+    settle(planner, pace)
+
+
+def _yards_in_need(planner: Planner) -> Ints:
+    """The yards with a connection that is too short, dearest first."""
+    circulation = planner.draft.search.circulation
+    short = np.unique(yards_served(circulation.trips)[spare_minutes(circulation.trips) < 0])
+    return short[np.argsort(-circulation.short_price[short, -1], kind="stable")]
+
+
+def _faults_left(planner: Planner, steps: float, pace: Pace) -> float:
+    """0 if the plan becomes valid in so many steps. Otherwise how many faults it has towards the end."""
+    faults: list[int] = []
+    while len(faults) < 8:
+        faults.append(planner.work(steps / 8, pace).faults)
+        if not faults[-1]:
+            return 0
+    return fmean(faults[3:])
+
+
+def _easiest_yard(planner: Planner, pace: Pace) -> int | None:
+    """Where a unit stands idle for most of the day, and few attempts have failed. None if no yard can spare one."""
+    circulation, timetable = planner.draft.search.circulation, planner.draft.search.timetable
+    trips, yards = circulation.trips, len(circulation.yards)
+    can_spare = np.bincount(yards_served(trips), minlength=yards) > 0
+    if not circulation.limits.empty_runs:
+        latest, earliest = trips["departure"], trips["arrival"]
+        if pace.retime:
+            latest = timetable.trains["latest"]
+            earliest = timetable.trains["earliest"] + timetable.calls["arrival"][timetable.trains["last_call"]]
+        can_spare &= np.bincount(yards_served(trips), trips["days"], yards) > fewest_days(circulation, latest, earliest)
+    if not can_spare.any():
+        return None
+    effort = np.log(minutes_without_stock(circulation) + 10) + planner.setbacks[WEIGHT]
+    return int(np.argmin(np.where(can_spare, effort + planner.draft.random.normal(0, 0.2, yards), np.inf)))
