@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from railweave.cli.output import print_table, printable, stdout, warn
+from railweave.cli.output import counted, print_table, printable, stdout, warn
 from railweave.pipelines.batch.outcome import Result
 from railweave.pipelines.delays import weakest_connections
 from railweave.solver.clock import DAY, clock
@@ -68,7 +68,7 @@ def print_incident(run: StoredPlan, incident: Incident) -> None:
     _table(("\ntrain", "late\nfrom", "\nthrough", "\nwaits for", "most\nmin", "at end\nmin"), rows)
     others = incident.trains[1:]
     stdout.print(
-        f"It reaches {_count(len(others), 'other train')}, "
+        f"It reaches {counted(len(others), 'other train')}, "
         f"with {sum(late.arrival_delay_min[-1] for late in others):,.1f} min of delay in all at their last stations."
     )
     if incident.recovered_min is None:
@@ -84,8 +84,8 @@ def print_incident(run: StoredPlan, incident: Incident) -> None:
 
 
 def _print_simulation(run: StoredPlan, simulation: Simulation) -> None:
-    settings, units = simulation.settings, _count(run.plan.figures.units, "unit")
-    _title(f"{_name(run)}: {units}, {_count(simulation.days, 'day')}, seed {simulation.seed}")
+    settings, units = simulation.settings, counted(run.plan.figures.units, "unit")
+    _title(f"{_name(run)}: {units}, {counted(simulation.days, 'day')}, seed {simulation.seed}")
     punctual, delay, knock_on = _cells(simulation.punctual_share, simulation.mean_delay_min, simulation.knock_on_min)
     figures = [
         (f"punctual, at most {settings.punctual_min:g} min late, %", punctual),
@@ -119,10 +119,6 @@ def _cells(punctual: Estimate, delay: Estimate, knock_on: Estimate, sign: str = 
         f"{scale * figure.mean:{sign}.2f}" + ("" if figure.margin is None else f" ± {scale * figure.margin:.2f}")
         for figure, scale in ((punctual, 100), (delay, 1), (knock_on, 1))
     ]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _name(run: StoredPlan) -> str:

@@ -6,10 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from railweave.cli.options import DEFAULT_DB, Db
+from railweave.cli.options import DATE_FORMATS, DEFAULT_DB, Db
 from railweave.cli.output import printable, stdout, warn
-
-_DATES = ["%Y-%m-%d", "%Y%m%d"]
 
 
 def export(
@@ -23,11 +21,12 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Overwrite what is at PATH.")] = False,
     timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="gtfs: such as Europe/Berlin.")] = None,
     start_date: Annotated[
-        datetime | None, typer.Option(formats=_DATES, metavar="YYYY-MM-DD", help="gtfs: the first day of service.")
+        datetime | None,
+        typer.Option(formats=DATE_FORMATS, metavar="YYYY-MM-DD", help="gtfs: the first day of service."),
     ] = None,
     end_date: Annotated[
         datetime | None,
-        typer.Option(formats=_DATES, metavar="YYYY-MM-DD", help="gtfs: the last day, if not the first."),
+        typer.Option(formats=DATE_FORMATS, metavar="YYYY-MM-DD", help="gtfs: the last day, if not the first."),
     ] = None,
     coordinates: Annotated[
         Path | None,

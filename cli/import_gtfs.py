@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from railweave.cli.options import DATE_FORMATS
 from railweave.cli.output import printable, stdout, warn
 
 importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -26,7 +27,7 @@ def import_() -> None:
 def gtfs(
     feed: Annotated[Path, typer.Argument(metavar="FEED", help="A GTFS feed: a zip file or a folder.")],
     date: Annotated[
-        datetime.datetime, typer.Option(formats=["%Y-%m-%d", "%Y%m%d"], metavar="YYYY-MM-DD", help="The service day.")
+        datetime.datetime, typer.Option(formats=DATE_FORMATS, metavar="YYYY-MM-DD", help="The service day.")
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the case goes.")],
     route: Annotated[

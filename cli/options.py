@@ -6,5 +6,6 @@ from typing import Annotated
 import typer
 
 DEFAULT_DB = Path("railweave.duckdb")
+DATE_FORMATS = ["%Y-%m-%d", "%Y%m%d"]
 
 Db = Annotated[Path, typer.Option("--db", envvar="RAILWEAVE_DB", metavar="FILE", help="The database file.")]

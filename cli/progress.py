@@ -13,7 +13,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from railweave.cli.output import printable, stderr, warn
+from railweave.cli.output import counted, printable, stderr, warn
 from railweave.pipelines.batch.job import Job
 from railweave.pipelines.batch.outcome import Result, Watcher
 from railweave.solver.plan import Progress
@@ -47,7 +47,7 @@ class ProgressDisplay(Watcher):
 
     def begins(self, case_name: str, scenarios: int, methods: tuple[str, ...]) -> None:
         self._total += scenarios * len(methods)
-        _say(f"Planning {case_name}: {scenarios} scenario{'s' * (scenarios != 1)} by {', '.join(methods)}.")
+        _say(f"Planning {case_name}: {counted(scenarios, 'scenario')} by {', '.join(methods)}.")
 
     def advances(self, job: Job, progress: Progress) -> None:
         run, now = (job.scenario.name, job.method), time.monotonic()
@@ -66,7 +66,7 @@ class ProgressDisplay(Watcher):
             self._running.pop(run, None)
             self._logged_at.pop(run, None)
             done = self._done
-        found = _units(result.plan.figures.units) if result.plan else f"no plan ({result.status})"
+        found = counted(result.plan.figures.units, "unit") if result.plan else f"no plan ({result.status})"
         _say(f"[{done}/{self._total}] {run[0]}, {run[1]}: {found}{', unchanged' * result.reused}")
 
     def _picture(self) -> RenderableType:
@@ -96,8 +96,4 @@ def _left(job: Job, progress: Progress) -> str:
 
 
 def _best(progress: Progress) -> str:
-    return "no plan yet" if progress.units is None else f"best so far {_units(progress.units)}"
-
-
-def _units(count: int) -> str:
-    return f"{count:,} unit{'s' * (count != 1)}"
+    return "no plan yet" if progress.units is None else f"best so far {counted(progress.units, 'unit')}"

@@ -33,7 +33,7 @@ class Experiments:
     @property
     def without_plan(self) -> list[str]:
         return [
-            f"{scenario}, {method}, seed {seed}: no plan ({run.status}). {run.message}"
+            f"{scenario}, {method}, seed {seed}: no plan ({run.status}): {run.message}"
             for (scenario, method, seed), run in self.runs.items()
             if not run.plan
         ]
