@@ -1,7 +1,11 @@
 """Every sh, sql and python block of the manual runs: each page from top to bottom, in an empty folder of its own.
 
-Three things differ from what a reader types. A search without `--iterations` gets a few instead of its seconds. A
-server is stopped once it answers. Setting up is left to test_install.py, and of a benchmark only the name is checked.
+What would take minutes differs from what a reader types:
+
+- A run without `--iterations` gets a few instead of its seconds.
+- A server is stopped once it answers.
+- Setting up is left to test_install.py, and `make run` stands for `railweave run`.
+- `reproduce` is left to cli/test_reproduce.py, so only its options are checked. Of a benchmark, only the name is.
 """
 
 import os
@@ -26,7 +30,7 @@ _SETTING_UP = re.compile(
     r"(git clone|cd railweave|make|(uv |python3? -m )?pip|python3? -m venv|source|\.|\.ci/run)( |$)"
 )
 _BENCHMARK = re.compile(r"python -m (benchmarks\.\w+)")
-_SEARCH = re.compile(r"railweave (run|reproduce)\b(?!.*--iterations)")
+_SEARCH = re.compile(r"railweave run\b(?!.*--iterations)")
 _SERVER = re.compile(r"railweave (dashboard|schedule)\b")
 _ITERATIONS = 200
 
@@ -57,6 +61,8 @@ def run_shell(folder, block):
             assert find_spec(benchmark[1]), line
         elif _SERVER.match(line):
             servers.append(line)
+        elif line.startswith("railweave reproduce"):
+            script.append(line.replace("reproduce", "reproduce --help", 1))
         elif _SEARCH.match(line):
             script.append(_SEARCH.sub(rf"\g<0> --iterations {_ITERATIONS}", re.sub(r" --seconds \S+", "", line)))
         elif not _SETTING_UP.match(line):
@@ -82,7 +88,6 @@ def test_every_block_of_a_page_runs(page, tmp_path, monkeypatch, prefect_server)
             run_to_its_end(tmp_path, sys.executable, "-c", block)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_to_a_file(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
