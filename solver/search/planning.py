@@ -11,11 +11,12 @@ from railweave.solver.circulation.flow import best_successors
 from railweave.solver.circulation.layout import NO_DEPOT
 from railweave.solver.circulation.links import connect_all
 from railweave.solver.pace import Pace
-from railweave.solver.plan import NoPlanError, Plan, TimedTrain
+from railweave.solver.plan import NoPlanError, Plan, Progress, TimedTrain
 from railweave.solver.search import plans
 from railweave.solver.search.draft import Draft
 from railweave.solver.search.polishing import polish
 from railweave.solver.search.stalemate import faults_left
+from railweave.solver.search.state import Snapshot
 from railweave.solver.search.team import Team, units_of
 from railweave.solver.search.units import settle, shake, shrink, take_owned_units
 from railweave.solver.search.warm_start import take_connections, take_times
@@ -33,6 +34,7 @@ CYCLE_STEPS = 3
 STEP_SECONDS = 1e-5
 
 _OPTIMAL = "Proved optimal: no plan costs less."
+_UNCHANGED = "The search found nothing cheaper, so this is the plan that it started from."
 _RUSHED = "Time ran out before the circulation was worked out, so fewer units may do. Allow more time."
 
 
@@ -42,7 +44,10 @@ def sequential(task: Task) -> Plan:
     if any(not train.published_min for train in task.railway.trains):
         polish(team, TIMETABLE, TIMETABLE_SHARE)
         team.follow(team.leader.best)
-    return _circulate(team, task, CIRCULATION)
+    plan = _circulate(team, task, CIRCULATION)
+    # A better timetable may need more units than the one that it grew from.
+    earlier = task.start and _still_valid(task.start, task)
+    return earlier if earlier and earlier.figures.cost < plan.figures.cost else plan
 
 
 def coordinated(task: Task) -> Plan:
@@ -58,6 +63,16 @@ def circulation_for(trains: Sequence[TimedTrain], task: Task) -> Plan:
     return _circulate(Team(draft, task), task, CIRCULATION)
 
 
+def _still_valid(start: Plan, task: Task) -> Plan | None:
+    """An earlier sequential plan, if it keeps today's rules."""
+    draft = Draft(task.railway, move_published=False)
+    take_times(draft, task.railway, start.trains)
+    _connect(draft, task)
+    take_connections(draft, task.railway, start.connections)
+    draft.begin_anew(draft)
+    return None if draft.play(0, TOGETHER, None).faults else _plan(draft.search.best, task, (), _UNCHANGED)
+
+
 def _find_timetable(task: Task, move_published: bool) -> Team:
     draft = Draft(task.railway, move_published)
     if task.start:
@@ -71,8 +86,7 @@ def _circulate(team: Team, task: Task, pace: Pace) -> Plan:
     """From the best circulation that ignores maintenance, to the best plan found."""
     railway, first = task.railway, team.planners[0].draft
     circulation, tariff = first.search.circulation, first.search.tariff
-    successors, exact = best_successors(circulation, tariff, task.budget.overrun)
-    connect_all(successors, np.full(len(successors), NO_DEPOT), circulation)
+    exact = _connect(first, task)
     limits, rushed = circulation.limits, not exact and task.budget.overrun()
     exact &= not (pace.retime or limits.maintenance or limits.visits_help or limits.single_rotation or tariff.buffer)
     if task.start and not exact:
@@ -83,11 +97,21 @@ def _circulate(team: Team, task: Task, pace: Pace) -> Plan:
     _settle(team, task, pace, 1.0)
     if not exact:
         _improve(team, pace, max(task.units_bound, limits.owned_units))
-    best = team.leader.best
-    trains = plans.timed_trains(railway, best.arrival, best.departure)
     optimal = team.proved_optimal or (exact and railway.no_train_can_move)
     note = _OPTIMAL if optimal else _RUSHED if rushed else None
-    return task.plan(trains, plans.connections(railway, trains, best.trips), team.convergence(), note)
+    return _plan(team.leader.best, task, team.convergence(), note)
+
+
+def _connect(draft: Draft, task: Task) -> bool:
+    """Give the draft the best circulation that ignores maintenance. False if that is not surely the best."""
+    successors, exact = best_successors(draft.search.circulation, draft.search.tariff, task.budget.overrun)
+    connect_all(successors, np.full(len(successors), NO_DEPOT), draft.search.circulation)
+    return exact
+
+
+def _plan(snapshot: Snapshot, task: Task, convergence: Sequence[Progress], note: str | None) -> Plan:
+    trains = plans.timed_trains(task.railway, snapshot.arrival, snapshot.departure)
+    return task.plan(trains, plans.connections(task.railway, trains, snapshot.trips), convergence, note)
 
 
 def _settle(team: Team, task: Task, pace: Pace, until: float) -> None:

@@ -53,9 +53,9 @@ def take_connections(draft: Draft, railway: Railway, earlier: Sequence[Connectio
         if link.maintenance_at in railway.depots and railway.empty_run(train.stations[-1], link.maintenance_at):
             depots[one] = places[link.maintenance_at]
     connect_all(successors, depots, draft.search.circulation)
-    # A connection that has become too short keeps its days, so that the search tries to mend it without a unit more.
+    # A connection keeps its days even if it has become too short: the search tries to mend it without a unit more.
     days = np.rint((minutes + trips["arrival"] - trips["departure"][successors]) / DAY)
-    trips["days"] = np.where(minutes > 0, np.minimum(trips["days"], days), trips["days"])
+    trips["days"] = np.where(minutes > 0, days, trips["days"])
 
 
 def _may_run(train: Train, was: TimedTrain, railway: Railway) -> bool:

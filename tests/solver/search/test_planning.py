@@ -61,8 +61,9 @@ def test_the_example_needs_far_fewer_units_when_coordinated():
 def test_a_warm_start_on_the_same_scenario_is_never_worse(seed, method):
     scenario = generate(seed, 60)
     earlier = solve(scenario, method, iterations=150, threads=1)
-    again = solve(scenario, method, iterations=1, seed=1, threads=1, start=earlier)
-    assert again.figures.cost <= earlier.figures.cost + 1e-6
+    for iterations in (1, 100):
+        again = solve(scenario, method, iterations=iterations, seed=1, threads=1, start=earlier)
+        assert again.figures.cost <= earlier.figures.cost + 1e-6
 
 
 def test_a_warm_start_survives_an_edit_of_the_case():
