@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
+import polars as pl
 
 from railweave.dashboard.charts.paths import DAY, Call, Corridor, TrainPath
 from railweave.dashboard.charts.style import (
@@ -21,6 +22,7 @@ from railweave.dashboard.charts.style import (
     at,
     clock_axis,
     colours_of,
+    fix_margins,
     new_figure,
     width_px,
 )
@@ -33,6 +35,7 @@ _MARGIN_PX = 26  # above the first station and below the last, for turnarounds
 _FRAME_PX = 90  # legend and clock
 _MOST_HOVER_POINTS = 6_000
 _MOST_LABELLED = 60
+_MOST_DOTS = 2_000
 _DASHES = ("solid", "dash", "dashdot")
 
 
@@ -48,13 +51,14 @@ def diagram(
     if not faded:
         published = [path.moved(-path.shift_min) for path in shown if path.shift_min]
         add_paths(figure, corridor, published, "as published", {"color": GREY, "width": 1.3, "dash": "3px,2px"}, 0)
+    has_room_for_dots = sum(call.is_stop for path in shown for call in path.calls) <= _MOST_DOTS
     look = {"opacity": 0.25, "showlegend": False} if faded else {}
     for k, (train_class, colour) in enumerate(colours_of(classes).items()):
         of_class = [path for path in shown if path.train_class == train_class]
         line = {"color": colour, "width": width, "dash": _DASHES[k // len(COLOURS) % len(_DASHES)]}
         hover_points = 1 + _MOST_HOVER_POINTS // max(1, len(shown))
         add_paths(figure, corridor, of_class, train_class, line, hover_points, **look)
-        if not faded:
+        if not faded and has_room_for_dots:
             _add_stops(figure, corridor, of_class, train_class, colour, size=width + 2.2)
     if not faded and len(shown) <= _MOST_LABELLED:
         label_paths(figure, corridor, shown, span)
@@ -79,7 +83,8 @@ def add_paths(
         about = _about(path)
         points += [(at(minute), round(km, 2), about + here) for minute, km, here in _points(path, corridor, step_km)]
         points.append((None, None, ""))
-    x, y, text = zip(*points, strict=True)
+    # Plotly copies a column at once, but a list item by item.
+    x, y, text = pl.DataFrame(points, {"x": pl.String, "y": pl.Float64, "text": pl.String}, orient="row")
     hover = {"hovertext": text, "hoverinfo": "text"} if hover_points else {"hoverinfo": "skip"}
     name = literal(shortened(name))
     figure.add_scatter(x=x, y=y, mode="lines", name=name, legendgroup=name, line=line, **hover, **trace)
@@ -137,7 +142,6 @@ def _grid(corridor: Corridor, span: Span) -> go.Figure:
         "showgrid": False,
         "zeroline": False,
         "fixedrange": True,
-        "automargin": True,
     }
     decimals = 0 if corridor.length_km > 100 else 1
     posts = [f"{km:,.{decimals}f}" if km else "km 0" for km in corridor.km.values()]
@@ -153,6 +157,7 @@ def _grid(corridor: Corridor, span: Span) -> go.Figure:
             for km in corridor.km.values()
         ],
     )
+    fix_margins(figure, [shortened(corridor.names[station]) for station in corridor.km], posts)
     # Plotly draws only the axes that a trace uses.
     for axis in ("y", "y2"):
         figure.add_scatter(x=[None], y=[None], yaxis=axis, showlegend=False)

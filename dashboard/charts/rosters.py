@@ -19,6 +19,7 @@ from railweave.dashboard.charts.style import (
     at,
     clock_axis,
     colours_of,
+    fix_margins,
     ink_on,
     lasting,
     new_figure,
@@ -31,6 +32,7 @@ Leg = Mapping[str, Any]
 
 _ROW_PX = 36
 _FONT_PX = 11
+_CODE_LETTERS = 20
 _DEPOT = "#5f6670"
 _BESIDE_TRAINS: dict[str, tuple[str, dict[str, Any]]] = {
     "empty run": ("empty run", {"color": "#d5d8dd", "line": {"color": GREY, "width": 1}}),
@@ -43,7 +45,7 @@ def roster_chart(days: pl.DataFrame, legs: pl.DataFrame, classes: Sequence[str])
     """A row for each of `days` (from `unit_days`), with its `legs` (from `rosters`, with each train's class)."""
     start, end = _span(legs, days["day_cut_min"][0])
     rows = {unit: k for k, unit in enumerate(days["unit"])}
-    side = {"tickvals": list(rows.values()), "range": [len(rows) - 0.35, -0.55], "automargin": True}
+    side = {"tickvals": list(rows.values()), "range": [len(rows) - 0.35, -0.55]}
     side |= {"showgrid": False, "zeroline": False, "fixedrange": True}
     mornings = [f"<b>Unit {day['unit']}</b>  {_code(day['from_station'])}" for day in days.iter_rows(named=True)]
     nights = [f"{_code(day['to_station'])}  {day['km']:,.0f} km" for day in days.iter_rows(named=True)]
@@ -58,6 +60,11 @@ def roster_chart(days: pl.DataFrame, legs: pl.DataFrame, classes: Sequence[str])
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 8},
         shapes=_rotation_bands(days),
+    )
+    fix_margins(
+        figure,
+        [f"Unit {unit}   {shortened(station, _CODE_LETTERS)}" for unit, station in days["unit", "from_station"].rows()],
+        [f"{shortened(station, _CODE_LETTERS)}  {km:,.0f} km" for station, km in days["to_station", "km"].rows()],
     )
     figure.add_scatter(x=[None], y=[None], xaxis="x2", yaxis="y2", showlegend=False)
     kinds = [
@@ -196,4 +203,4 @@ def _add_turning_stations(figure: go.Figure, legs: Sequence[Leg], rows: Mapping[
 
 
 def _code(station: str) -> str:
-    return literal(shortened(station, 20))
+    return literal(shortened(station, _CODE_LETTERS))

@@ -14,6 +14,7 @@ from railweave.dashboard.charts.style import (
     ORANGE,
     at,
     clock_axis,
+    fix_margins,
     method_colours,
     new_figure,
     whole_number_axis,
@@ -86,6 +87,7 @@ def units_standing(steps: pl.DataFrame, titles: Mapping[str, str]) -> go.Figure:
                 xaxis=f"x{n}",
                 yaxis=f"y{n}",
             )
+    fix_margins(figure, [f"EMUs {most}"], ["24"])
     return figure
 
 

@@ -93,6 +93,17 @@ def width_px(text: str, font_px: int) -> float:
     return font_px * sum(1 if east_asian_width(letter) in "WF" else 0.52 for letter in text)
 
 
+def fix_margins(figure: go.Figure, left: Iterable[str], right: Iterable[str]) -> None:
+    """Make room for these labels. Left to find out itself, Plotly measures each and draws the chart again and again."""
+
+    def room(labels: Iterable[str]) -> float:
+        return 18 + max(1.05 * width_px(label, 12) + 2.5 * sum(map(str.isupper, label)) for label in labels)
+
+    figure.update_layout(margin={"l": room(left), "r": room(right), "b": 30})
+    figure.update_xaxes(automargin=False, ticklabeloverflow="allow")
+    figure.update_yaxes(automargin=False, ticklabeloverflow="allow")
+
+
 def ink_on(colour: str) -> str:
     """White or black, whichever reads better on a colour written as #rrggbb."""
     red, green, blue = ((value / 255) ** 2.2 for value in bytes.fromhex(colour[1:]))

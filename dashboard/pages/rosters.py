@@ -10,7 +10,8 @@ from railweave.dashboard.display import headed, link, show_chart, show_table
 from railweave.dashboard.pickers import pick_plan, summary
 from railweave.dashboard.wording import counted, shortened
 
-ROWS = 70
+# A fleet of up to MOST_ROWS is drawn whole, and a larger one in parts of ROWS.
+MOST_ROWS, ROWS = 70, 40
 
 
 def page() -> None:
@@ -32,7 +33,7 @@ def page() -> None:
         rotation = choose_or_not("Rotation", "rotation", rotations(days))
     shown = days.filter(rotation=int(rotation)) if rotation else days
     with rows_box:
-        shown = shown[choose_rows("Rows", len(shown), ROWS)]
+        shown = shown[choose_rows("Rows", len(shown), MOST_ROWS if len(shown) <= MOST_ROWS else ROWS)]
     st.caption(
         "Each row is one unit's day, between the stations where it spends its nights; under the bars is where and how "
         "long it turns round. Tomorrow it works the next row of its rotation."

@@ -17,6 +17,9 @@ from railweave.dashboard.pickers import pick_plan, summary
 from railweave.dashboard.printed_timetable import printed_timetable
 from railweave.dashboard.wording import counted, plain
 
+# Wider tables take a browser seconds to draw, so they wait to be asked for.
+MOST_COLUMNS = 300
+
 
 def page() -> None:
     run = pick_plan()
@@ -55,11 +58,15 @@ def page() -> None:
     else:
         add_overtakings(figure, corridor, overtakings_among(run_id, within))
     show_chart(figure, f"diagram-{run_id}")
-    st.caption("Dots are scheduled stops. Drag to zoom in, and double-click to zoom out. The camera saves an SVG.")
+    st.caption(
+        "Dots are scheduled stops; in a crowded diagram, narrow the hours or the line to see them. "
+        "Drag to zoom in, and double-click to zoom out. The camera saves an SVG."
+    )
 
     st.subheader("Timetable")
-    for is_down in ways:
-        show_times(run_id, corridor, within, is_down)
+    if len(within) <= MOST_COLUMNS or st.toggle(f"Show all {len(within):,} columns"):
+        for is_down in ways:
+            show_times(run_id, corridor, within, is_down)
     st.subheader("Departure board")
     show_board(run_id, corridor, span)
 
