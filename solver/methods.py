@@ -59,7 +59,7 @@ def solve(
     reason, bound = obstacle(railway), units_bound(railway)
     if reason:
         raise NoPlanError("infeasible", reason, bound)
-    task = Task(railway, bound, budget, seed, threads or _cores(), progress, start)
+    task = Task(railway, bound, budget, seed, threads or usable_cores(), progress, start)
     if method == "coordinated" and baseline:
         return _no_dearer_than(baseline, task)
     return _method(method)(task)
@@ -111,5 +111,5 @@ def _no_dearer_than(baseline: Plan, task: Task) -> Plan:
     return plan
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,6 +1,5 @@
 """What a batch is asked to do, and on what."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -54,10 +53,6 @@ class Machines:
         """Workers and threads on this machine. Runs that fight for a core would each get less than their seconds."""
         workers = max(1, min(self.workers or 1, most_at_once, cores // (self.threads or 1)))
         return workers, self.threads or max(1, cores // workers)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def chosen_scenarios(case: Case, names: Iterable[str]) -> list[str]:

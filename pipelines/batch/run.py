@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from railweave.pipelines.batch.options import Machines, Options, usable_cores
+from railweave.pipelines.batch.options import Machines, Options
 from railweave.pipelines.batch.outcome import BatchOutcome, Watcher
 from railweave.pipelines.batch.server import Server, quiet_prefect
 from railweave.pipelines.batch.steps import Batch, vet_database
 from railweave.pipelines.batch.workers import LocalWorkers, Workers
 from railweave.solver.case import Case
+from railweave.solver.methods import usable_cores
 
 
 def run_batches(

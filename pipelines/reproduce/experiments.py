@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from railweave.pipelines.batch.options import BASELINE, COORDINATED, Machines, Options, usable_cores
+from railweave.pipelines.batch.options import BASELINE, COORDINATED, Machines, Options
 from railweave.pipelines.batch.outcome import Result, Watcher
 from railweave.pipelines.batch.run import run_batches
 from railweave.solver.case import Case
+from railweave.solver.methods import usable_cores
 from railweave.solver.plan import Plan
 
 INITIAL, ORDINARY, MD_AS, AS = "paper-initial", "paper-ordinary", "paper-md-as", "paper-as"

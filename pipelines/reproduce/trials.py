@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from railweave.pipelines.batch.options import BASELINE, usable_cores
+from railweave.pipelines.batch.options import BASELINE
 from railweave.pipelines.reproduce.experiments import INITIAL, MD_AS, ORDINARY, Experiments
 from railweave.solver.budget import Budget
-from railweave.solver.methods import compile_kernels
+from railweave.solver.methods import compile_kernels, usable_cores
 from railweave.solver.paper.circulations import VARIED_BRANCHES, branched, dcm1t_min, tight_connection
 from railweave.solver.plan import Connection, NoPlanError
 from railweave.solver.railway import Railway

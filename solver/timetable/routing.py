@@ -16,7 +16,8 @@ from railweave.solver.timetable.layout import Timetable
 from railweave.solver.timetable.load import lane_of, least_gaps, missing_buffer
 
 NEVER = cast(float, np.float32(1e18))
-PASSES, STANDS = 0, 1
+# A train's state at a station: 0 if it passes.
+STANDS = 1
 # Rows are worked in whole vectors of this many minutes. What lies beyond a window's width is never read.
 VECTOR = 16
 
