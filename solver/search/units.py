@@ -68,11 +68,13 @@ def shrink(planner: Planner, pace: Pace, fewest_units: int) -> None:
 
 
 def shake(planner: Planner, pace: Pace) -> None:
-    """Leave the anchor for a valid plan far from it, with a unit more."""
+    """Leave the anchor for a valid plan far from it, with a unit more: likely where none stands idle."""
     draft = planner.draft
     draft.go_to(planner.anchor)
     draft.forget_prices()
-    draft.change_units(draft.random.choice(yards_served(draft.search.circulation.trips)), 1)
+    served = np.unique(yards_served(draft.search.circulation.trips))
+    need = (minutes_without_stock(draft.search.circulation)[served] + 200.0) ** 2
+    draft.change_units(draft.random.choice(served, p=need / need.sum()), 1)
     planner.work(10 * planner.trains, pace._replace(stir=0.5, heat=SCALDING / 3, link_heat=SCALDING))
     settle(planner, pace)
 
