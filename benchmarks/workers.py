@@ -1,6 +1,6 @@
 """How much sooner two workers get through a batch than one, at equal iterations and one thread each.
 
-python -m benchmarks.workers [--iterations 20000] [--scenarios 4]
+python -m benchmarks.workers [--iterations 3000] [--scenarios 4]
 """
 
 import argparse
@@ -40,7 +40,7 @@ def measure(case: Path, db: Path, workers: int, iterations: int) -> tuple[float,
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--iterations", type=int, default=20_000)
+    parser.add_argument("--iterations", type=int, default=3000)
     parser.add_argument("--scenarios", type=int, default=4)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

@@ -86,10 +86,14 @@ def wear_chart(days: pl.DataFrame, quantity: str) -> go.Figure:
         270,
         xaxis={"title": "Unit", "tickformat": "d", "dtick": 1 if len(units) < 12 else None},
         yaxis=whole_number_axis(quantity, [limit], from_zero=True),
-        bargap=0.25 if len(units) < 100 else 0,
+        bargap=0.25,
     )
     hover = f"Unit %{{x}}: %{{y:,.1f}} {quantity}<extra></extra>"
-    figure.add_bar(x=units, y=worn.to_list(), marker_color=BLUE, name=f"{quantity} since a visit", hovertemplate=hover)
+    trace = {"x": units, "y": worn.to_list(), "name": f"{quantity} since a visit", "hovertemplate": hover}
+    if len(units) < 100:
+        figure.add_bar(marker_color=BLUE, **trace)
+    else:  # the bars would touch, and one outline draws far sooner
+        figure.add_scatter(mode="lines", line={"shape": "hvh", "width": 0}, fill="tozeroy", fillcolor=BLUE, **trace)
     figure.add_scatter(
         x=[units[0] - 0.5, units[-1] + 0.5],
         y=[limit, limit],

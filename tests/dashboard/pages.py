@@ -1,7 +1,9 @@
 """Opening a page without a browser, and reading what it shows."""
 
 import json
+from base64 import b64decode
 
+import numpy as np
 from streamlit.testing.v1 import AppTest
 
 from railweave.dashboard.server import APP
@@ -35,7 +37,15 @@ def charts(app):
 
 
 def traces(chart):
-    return {trace["name"]: trace for trace in chart["data"] if "name" in trace}
+    named = [trace for trace in chart["data"] if "name" in trace]
+    return {trace["name"]: {key: _unpacked(value) for key, value in trace.items()} for trace in named}
+
+
+def _unpacked(value):
+    """Plotly sends a column of numbers as bytes, with NaN for a gap."""
+    if not (isinstance(value, dict) and "bdata" in value):
+        return value
+    return [None if np.isnan(number) else number for number in np.frombuffer(b64decode(value["bdata"]), value["dtype"])]
 
 
 def said(elements):

@@ -1,4 +1,3 @@
-import json
 from importlib.resources import files
 
 import pytest
@@ -10,6 +9,7 @@ from railweave.solver.delays.incident import trace_incident
 from railweave.sql import begin_batch
 from railweave.sql.delays import store_delays
 from tests.cases import line, minute, published
+from tests.dashboard.pages import charts, traces
 from tests.sql.plans import case_of, plan_of, rows, shuttle, store, store_shuttle, timed
 
 
@@ -27,10 +27,6 @@ def delays_page(**address):
     return app
 
 
-def traces(chart):
-    return {trace.get("name"): trace for trace in json.loads(chart.proto.spec)["data"]}
-
-
 def test_without_a_simulation_it_gives_the_command_for_both_plans(file):
     _, sequential, coordinated = store_shuttle(file)
 
@@ -45,7 +41,7 @@ def test_it_shows_punctuality_beside_the_saving_the_weakest_connection_and_an_in
 
     app = delays_page()
 
-    bars, diagram = map(traces, app.get("plotly_chart"))
+    bars, diagram = map(traces, charts(app))
     savings, connections, reached = (table.value for table in app.dataframe)
     assert app.metric[0].value == f"{after.punctual_share.mean:.1%}"
     assert bars["sequential"]["text"] == [f"{before.punctual_share.mean:.1%} with 2 EMUs"]
@@ -87,4 +83,4 @@ def test_a_plan_that_never_recovers_is_said_to_be_one(file):
 
     assert "never works off its delay" in app.warning[0].value
     assert "still late a week later" in app.markdown[0].value
-    assert "&lt;b&gt;out" in traces(app.get("plotly_chart")[0])["the incident"]["hovertext"][0]
+    assert "&lt;b&gt;out" in traces(charts(app)[0])["the incident"]["hovertext"][0]
