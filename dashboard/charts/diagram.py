@@ -32,6 +32,7 @@ Span = tuple[int, int]
 
 _LABEL_PX = 14
 _MARGIN_PX = 26  # above the first station and below the last, for turnarounds
+_SCREEN_PX = 640
 _FRAME_PX = 90  # legend and clock
 _MOST_HOVER_POINTS = 6_000
 _MOST_LABELLED = 60
@@ -161,6 +162,10 @@ def _grid(corridor: Corridor, span: Span) -> go.Figure:
     # Plotly draws only the axes that a trace uses.
     for axis in ("y", "y2"):
         figure.add_scatter(x=[None], y=[None], yaxis=axis, showlegend=False)
+    if line_px > _SCREEN_PX:  # the clock below is out of sight
+        above = {"overlaying": "x", "matches": "x", "side": "top", "showgrid": False, "automargin": False}
+        figure.update_layout(xaxis2=clock_axis(*span) | above, margin_t=58)
+        figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
     return figure
 
 
@@ -168,7 +173,7 @@ def _line_px(corridor: Corridor) -> float:
     """Tall enough for each station's name at its own km, within reason."""
     closest_km = min(b - a for a, b in pairwise(corridor.km.values()))
     wanted = _LABEL_PX * corridor.length_km / max(closest_km, 1e-6)
-    return max(min(wanted, 640), 480, 1.4 * _LABEL_PX * len(corridor.km))
+    return max(min(wanted, _SCREEN_PX), 480, 1.4 * _LABEL_PX * len(corridor.km))
 
 
 def _spread(places: Sequence[float], gap: float) -> list[float]:
