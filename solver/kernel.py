@@ -1,7 +1,6 @@
 """The decorator of every compiled function, with a cache that is never stale and never in the way."""
 
 import hashlib
-import os
 import re
 from collections.abc import Callable
 from functools import cache
@@ -12,6 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from railweave.solver.cache import user_cache
 from railweave.solver.steps import compile_step
 
 Ints = NDArray[np.signedinteger[Any]]
@@ -34,7 +34,7 @@ def kernel(function: Function) -> Function:
     that of all the solver's modules that it imports.
     """
     configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(configured or _user_cache(), _fingerprint(function.__code__.co_filename)))
+    numba.config.CACHE_DIR = str(Path(configured or user_cache(), _fingerprint(function.__code__.co_filename)))
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # no folder can be written
@@ -51,10 +51,6 @@ def step(function: Function) -> Function:
 def small_step(function: Function) -> Function:
     """A step so short that a call would cost more than its work."""
     return cast(Function, compile_step(function, inline=True))
-
-
-def _user_cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "railweave")  # noqa: PTH111
 
 
 @cache

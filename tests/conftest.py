@@ -1,4 +1,4 @@
-"""The real command, and the one Prefect server that all tests share."""
+"""The real command, and what all tests share: one Prefect server and one small database."""
 
 import os
 import subprocess
@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+
+from tests.sql.plans import store_shuttle
 
 COMMAND = str(Path(sys.executable).with_name("railweave"))
 _NEED_PREFECT = {"run", "reproduce"}
@@ -21,6 +23,13 @@ def _own_settings(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect-home")))
         yield
+
+
+@pytest.fixture(scope="session")
+def shuttle_runs(tmp_path_factory):
+    """A file to read only, and the ids of its sequential and coordinated run."""
+    file = tmp_path_factory.mktemp("shuttle") / "plans.duckdb"
+    return file, *store_shuttle(file)[1:]
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,8 @@ from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 
+from railweave.solver.cache import user_cache
+
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -90,7 +92,7 @@ async def _create_database(database: Path) -> None:
     """Prefect's migrations are most of its first start, so the empty database that they make is kept for the next."""
     from prefect.server.database import provide_database_interface
 
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "railweave")  # noqa: PTH111
+    cache = user_cache()
     kept = cache / f"prefect-{version('prefect')}.db"
     with suppress(OSError, sqlite3.Error):
         shutil.copyfile(kept, database)

@@ -9,19 +9,13 @@ from railweave.cli.main import app
 from railweave.sql import begin_batch
 from tests.batches import shuttle as shuttle_folder
 from tests.cases import line, published
-from tests.sql.plans import case_of, plan_of, rows, store, store_shuttle, timed
-
-
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    file = tmp_path_factory.mktemp("delays") / "railweave.duckdb"
-    return file, *store_shuttle(file)[1:]
+from tests.sql.plans import case_of, plan_of, rows, store, timed
 
 
 @pytest.fixture
-def stored(original, tmp_path):
+def stored(shuttle_runs, tmp_path):
     """The file, and the ids of the shuttle's plans with two units and with one."""
-    return shutil.copy(original[0], tmp_path / "railweave.duckdb"), *original[1:]
+    return shutil.copy(shuttle_runs[0], tmp_path / "railweave.duckdb"), *shuttle_runs[1:]
 
 
 def delays(file, *arguments):

@@ -1,6 +1,8 @@
 import json
 import re
+import shlex
 import time
+from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
@@ -36,7 +38,8 @@ def test_a_scenario_without_a_plan_gets_its_reason_and_exit_status_1(batch):
 def test_it_ends_with_the_run_ids_and_the_way_to_the_dashboard(batch):
     ended, db = batch
     assert [run_id in ended.stdout for (run_id,) in rows(db, "SELECT run_id FROM runs")] == [True] * 4
-    assert ended.stdout.endswith("railweave dashboard --db 'my plans.duckdb'\n")
+    command, *arguments = shlex.split(ended.stdout.splitlines()[-1].removeprefix("See the plans:"))
+    assert (Path(command).name, arguments) == ("railweave", ["dashboard", "--db", "my plans.duckdb"])
 
 
 def test_a_log_gets_plain_lines_and_none_of_prefects(batch):

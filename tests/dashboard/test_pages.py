@@ -10,17 +10,11 @@ from tests.dashboard.pages import charts, clocks, control, drawn, said, table, t
 from tests.sql.plans import case_of, now, shuttle, store, store_shuttle
 
 
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    file = tmp_path_factory.mktemp("shuttle") / "plans.duckdb"
-    return file, *store_shuttle(file)[1:]
-
-
 @pytest.fixture
-def runs(stored, monkeypatch):
+def runs(shuttle_runs, monkeypatch):
     """The sequential and the coordinated run."""
-    monkeypatch.setenv("RAILWEAVE_DB", str(stored[0]))
-    return stored[1:]
+    monkeypatch.setenv("RAILWEAVE_DB", str(shuttle_runs[0]))
+    return shuttle_runs[1:]
 
 
 @pytest.fixture
