@@ -53,7 +53,8 @@ def _by_threads(seeds: list[int], trains: int, seconds: float) -> Iterator[tuple
             reports: list[Progress] = []
             plan = solve(scenario, seconds=seconds, threads=threads, progress=reports.append)
             first, last = next(report for report in reports if report.iterations), reports[-1]
-            rates.append((last.iterations - first.iterations) / ((last.seconds or 0) - (first.seconds or 0)))
+            each = (last.iterations - first.iterations) / ((last.seconds or 0) - (first.seconds or 0))
+            rates.append(threads * each)
             costs.append(f"{plan.figures.cost:,.0f}")
         yield _name(seed), *(f"{rate:,.0f}" for rate in rates), f"{rates[1] / rates[0]:.2f}", *costs
 

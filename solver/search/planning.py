@@ -17,7 +17,7 @@ from railweave.solver.search.draft import Draft
 from railweave.solver.search.polishing import polish
 from railweave.solver.search.stalemate import faults_left
 from railweave.solver.search.state import Snapshot
-from railweave.solver.search.team import Team, units_of
+from railweave.solver.search.team import Planner, Team, units_of
 from railweave.solver.search.units import settle, shake, shrink, take_owned_units
 from railweave.solver.search.warm_start import take_connections, take_times
 from railweave.solver.task import Task
@@ -28,6 +28,7 @@ TOGETHER = Pace()
 # Of sequential's budget. The circulation of a given timetable needs less time than the timetable.
 TIMETABLE_SHARE = 0.6
 SHRINKING_SHARE = 0.7
+SHRINKING_LEGS = 64
 # A small case is through shrinking and polishing after this many steps times its trains cubed, and begins again.
 CYCLE_STEPS = 3
 # About what a step takes. It only sizes those cycles.
@@ -152,10 +153,18 @@ def _improve(team: Team, pace: Pace, fewest_units: int) -> None:
 
 def _shrink(team: Team, pace: Pace, fewest_units: int, until: float) -> None:
     """From time to time, the planners that are behind take up the plan with the fewest units."""
-    for end in team.legs(until):
-        team.stage(partial(shrink, pace=pace, fewest_units=fewest_units), end)
+    attempts = {planner: shrink(planner, pace, fewest_units) for planner in team.planners}
+
+    def carry_on(planner: Planner, end: float) -> None:
+        for _ in attempts[planner]:
+            if planner.share_spent >= end:
+                return
+
+    for end in team.legs(until, SHRINKING_LEGS):
+        team.stage(partial(carry_on, end=end), until)
         ahead = min(team.planners, key=lambda planner: units_of(planner.anchor))
         for planner in team.planners:
             if units_of(planner.anchor) > units_of(ahead.anchor):
                 planner.draft.go_to(ahead.anchor)
                 planner.setbacks[:] = ahead.setbacks
+                attempts[planner] = shrink(planner, pace, fewest_units)

@@ -12,6 +12,7 @@ from railweave.solver.search.team import CHUNK_STEPS, Planner, Team
 HOT, HOT_CIRCULATION, COOL, FREEZING = 3.0, 15.0, 0.3, 0.005
 # Trains treated before a kick is given up.
 PATIENCE = 80
+LEGS = 8
 # How the other trains make way after a kick. Prices rise and fade quickly, as they matter for that kick alone.
 MAKING_WAY = Pace(
     neighbours=0.1,
@@ -28,7 +29,7 @@ MAKING_WAY = Pace(
 
 def polish(team: Team, pace: Pace, until: float) -> None:
     """Cool down in legs. After each, all planners take up the cheapest of their plans."""
-    ends = team.legs(until)
+    ends = team.legs(until, LEGS)
     heats = [*np.geomspace(HOT if pace.retime else HOT_CIRCULATION, COOL, len(ends) + 1)[:-1], FREEZING]
     for leg, end in enumerate(ends):
         team.stage(partial(_cool, pace=pace, from_heat=heats[leg], to_heat=heats[leg + 1]), end)

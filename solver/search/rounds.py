@@ -117,10 +117,14 @@ def keeps_single_rotation(pace: Pace, search: Search) -> bool:
 
 @step
 def negotiate(steps: int, pace: Pace, search: Search) -> tuple[int, int, float]:
-    """Play rounds until no rule is broken, or `steps` trains have been treated. With `stir`, go on all the same."""
-    done = 0
+    """Play rounds until no rule is broken, or `steps` trains have been treated. With `stir`, go on all the same.
+
+    Unless the plan ends valid, the faults returned are the mean over the rounds.
+    """
+    done = rounds = all_faults = 0
     while True:
         faults = blame(pace, search)
+        rounds, all_faults = rounds + 1, all_faults + faults
         if faults == 0 and pace.stir == 0:
             if keeps_single_rotation(pace, search):
                 cost = count_all(pace, search)
@@ -130,5 +134,5 @@ def negotiate(steps: int, pace: Pace, search: Search) -> tuple[int, int, float]:
             if done < steps + 4 + len(search.timetable.trains) // 4:
                 continue
         if done >= steps:
-            return done, max(faults, 1), np.inf
+            return done, max(all_faults // rounds, 1), np.inf
         done += play_round(NOBODY, pace, search)

@@ -18,7 +18,6 @@ from railweave.solver.task import Task
 # Trains treated between two looks at the budget.
 CHUNK_STEPS = 1000
 REPORT_SECONDS = 0.5
-MOST_LEGS = 8
 # A convergence curve gets a point for each unit saved, and otherwise for each such share of the budget.
 CURVE_SHARE = 0.005
 
@@ -121,10 +120,10 @@ class Team:
             done.result()
         self._report()
 
-    def legs(self, until: float) -> list[float]:
+    def legs(self, until: float, most: int) -> list[float]:
         """The shares of the budget at which to compare plans. A tiny case's stages are too short to divide."""
         begins = self.share_spent
-        legs = min(MOST_LEGS, 1 + self.leader.trains // 16) if begins < until else 0
+        legs = min(most, 1 + self.leader.trains // 16) if begins < until else 0
         return np.linspace(begins, until, legs + 1)[1:].tolist()
 
     def follow(self, snapshot: Snapshot) -> None:

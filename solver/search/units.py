@@ -1,5 +1,6 @@
 """The stages that change the number of units: find a valid plan, shrink its fleet, or shake it up."""
 
+from collections.abc import Generator, Iterator
 from itertools import count
 from statistics import fmean
 
@@ -11,7 +12,12 @@ from railweave.solver.pace import Pace
 from railweave.solver.search.team import Planner, units_of
 
 # Steps allowed for doing without a unit. They grow by half with each attempt that fails at the same yard.
-FIRST_PATIENCE, MOST_PATIENCE = 2500, 80_000
+FIRST_PATIENCE, MOST_PATIENCE = 2000, 80_000
+# That holds for an attempt with this many faults. One with more has little hope, and spoils the prices if it goes on.
+USUAL_FAULTS = 20
+# One with very few plays many rounds in few steps, so it gets at most this share of its patience for each fault.
+PATIENCE_PER_FAULT = 0.4
+STEPS_PER_LOOK = 400
 # The rows of a planner's setbacks: failed attempts by yard, and the same weighted by how badly they failed.
 ATTEMPTS, WEIGHT = 0, 1
 # A heat at which nearly any change of connection is taken.
@@ -43,8 +49,11 @@ def take_owned_units(planner: Planner, pace: Pace) -> None:
             draft.go_to(planner.anchor)
 
 
-def shrink(planner: Planner, pace: Pace, fewest_units: int) -> None:
-    """Take units away one at a time. Where the plan does not recover, the unit goes to the yard that needs it most."""
+def shrink(planner: Planner, pace: Pace, fewest_units: int) -> Iterator[None]:
+    """Take units away one at a time. Where the plan does not recover, the unit goes to the yard that needs it most.
+
+    It pauses often, so that planners can compare plans without breaking off an attempt.
+    """
     draft = planner.draft
     draft.go_to(planner.anchor)
     # At three units fewer than the cheapest plan has, they cost more to save than they are worth.
@@ -52,18 +61,17 @@ def shrink(planner: Planner, pace: Pace, fewest_units: int) -> None:
         yard = _easiest_yard(planner, pace)
         if yard is None:
             return
-        patience = FIRST_PATIENCE * 1.5 ** min(planner.setbacks[ATTEMPTS, yard], 20)
-        patience = min(patience, MOST_PATIENCE, 5 * planner.trains**2)
+        patience = min(FIRST_PATIENCE * 1.5 ** min(planner.setbacks[ATTEMPTS, yard], 20), MOST_PATIENCE)
         draft.change_units(yard, -1)
-        faults = _faults_left(planner, patience, pace)
+        faults = yield from _faults_left(planner, patience, pace)
         if not faults:
             planner.setbacks[:, yard] /= 2
             continue
-        planner.setbacks[:, yard] += 1, np.log10(3 + faults) ** 2 / 2
+        planner.setbacks[:, yard] += 1, 0.4 + np.log10(3 + faults) ** 2 / 4
         needy = next(iter(_yards_in_need(planner)), yard)
         if needy != yard:
             draft.change_units(needy, 1)
-        if needy == yard or planner.work(1.5 * patience, pace).faults:
+        if needy == yard or (yield from _faults_left(planner, 1.5 * patience, pace)):
             draft.go_to(planner.anchor)
 
 
@@ -86,14 +94,18 @@ def _yards_in_need(planner: Planner) -> Ints:
     return short[np.argsort(-circulation.short_price[short, -1], kind="stable")]
 
 
-def _faults_left(planner: Planner, steps: float, pace: Pace) -> float:
-    """0 if the plan becomes valid in so many steps. Otherwise how many faults it has towards the end."""
-    faults: list[int] = []
-    while len(faults) < 8:
-        faults.append(planner.work(steps / 8, pace).faults)
-        if not faults[-1]:
-            return 0
-    return fmean(faults[3:])
+def _faults_left(planner: Planner, patience: float, pace: Pace) -> Generator[None, None, float]:
+    """Negotiate for as long as it looks hopeful. 0 if the plan becomes valid, else how many faults it had of late."""
+    most_steps = 5 * planner.trains**2
+    steps, faults = min(STEPS_PER_LOOK, most_steps), list[int]()
+    while outcome := planner.work(steps, pace).faults:
+        yield
+        faults.append(outcome)
+        lately = fmean(faults[len(faults) * 3 // 4 :])
+        share = min((USUAL_FAULTS / lately) ** 3, PATIENCE_PER_FAULT * lately)
+        if len(faults) * steps >= min(most_steps, share * patience):
+            return lately
+    return 0
 
 
 def _easiest_yard(planner: Planner, pace: Pace) -> int | None:
@@ -109,5 +121,5 @@ def _easiest_yard(planner: Planner, pace: Pace) -> int | None:
         can_spare &= np.bincount(yards_served(trips), trips["days"], yards) > fewest_days(circulation, latest, earliest)
     if not can_spare.any():
         return None
-    effort = np.log(minutes_without_stock(circulation) + 10) + planner.setbacks[WEIGHT]
+    effort = np.log(minutes_without_stock(circulation) + 80) + planner.setbacks[WEIGHT]
     return int(np.argmin(np.where(can_spare, effort + planner.draft.random.normal(0, 0.2, yards), np.inf)))

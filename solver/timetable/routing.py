@@ -43,6 +43,7 @@ class Desk(NamedTuple):
     crowding: Floats  # by call: the price of the station's tracks, summed up to each minute
     spare_rows: Floats
     company: Floats  # arrival, departure and the two prices of overtaking, for each train met in a station
+    near_company: Floats
     arrival: Ints
     departure: Ints
 
@@ -53,6 +54,7 @@ def new_desk(timetable: Timetable) -> Desk:
     width = int((trains["latest"] - trains["earliest"] + trains["spare"]).max()) + 1
     dwell = int((calls["departure"] - calls["arrival"]).max())
     users = int((sections["end_user"] - sections["first_user"]).max())
+    company = np.zeros((users * ((width + dwell) // DAY + 2), 4), np.float32)
     return Desk(
         start=np.zeros(width, np.float32),
         finish=np.zeros(width, np.float32),
@@ -60,7 +62,8 @@ def new_desk(timetable: Timetable) -> Desk:
         leave=np.zeros((longest, 2, width + VECTOR), np.float32),
         crowding=np.zeros((longest, width + dwell + 1), np.float32),
         spare_rows=np.zeros((2, width), np.float32),
-        company=np.zeros((users * ((width + dwell) // DAY + 2), 4), np.float32),
+        company=company,
+        near_company=company.copy(),
         arrival=np.zeros(longest, np.int32),
         departure=np.zeros(longest, np.int32),
     )
@@ -164,6 +167,18 @@ def _list_company(call: int, window: Window, timetable: Timetable, company: Floa
     return count
 
 
+@step
+def _present_between(first: int, last: int, company: Floats, near: Floats) -> int:
+    """Copy those that are in the station within these minutes to `near`. Returns their number."""
+    count = 0
+    for k in range(len(company)):
+        if company[k, 0] <= last and company[k, 1] >= first:
+            for column in range(4):
+                near[count, column] = company[k, column]
+            count += 1
+    return count
+
+
 @small_step
 def _overtaking_cost(arrives: int, leaves: int, company: Floats) -> float:
     cost = 0.0
@@ -243,9 +258,12 @@ def _cross_station(k: int, window: Window, timetable: Timetable, desk: Desk) -> 
         waits = _waits(call, window.train, timetable) if state == STANDS else (0, 0)
         reach, leave = desk.reach[k, state, :width], desk.leave[k, state, :width]
         _stand(dwell, waits, reach, leave, crowding, desk.spare_rows)
-        for late in range(width if len(company) else 0):
-            if leave[late] < NEVER / 2:
-                leave[late] = _best_wait(late, dwell, waits, reach, crowding, company, leave[late] + 1e-3)[1]
+        for first in range(0, width if len(company) else 0, VECTOR):
+            near = _present_between(first - waits[1], first + VECTOR + dwell, company, desk.near_company)
+            for late in range(first, min(first + VECTOR, width) if near else first):
+                if leave[late] < NEVER / 2:
+                    met = desk.near_company[:near]
+                    leave[late] = _best_wait(late, dwell, waits, reach, crowding, met, leave[late] + 1e-3)[1]
 
 
 @step
