@@ -37,7 +37,8 @@ _HEADER = (
     "Cost",
     "Bound",
     "Gap",
-    "Seconds to the peer's result",
+    "Seconds to the peer's units",
+    "and to its cost",
     "Peak MB",
     "Notes",
 )
@@ -107,6 +108,7 @@ def _median(values: Iterable[float | None]) -> float | None:
 
 def _medians(runs: Sequence[Trial], method: str, bound: int, peers: tuple[float, float] | None) -> list[str | None]:
     units, cost = _result(runs) or (None, None)
+    as_few = None if peers is None else _median(run.seconds_to(peers[0]) for run in runs)
     if method == PEER:  # its own costs leave out what its model does
         reached = _median(run.plan and run.plan.convergence[-1].seconds for run in runs)
     else:
@@ -114,9 +116,10 @@ def _medians(runs: Sequence[Trial], method: str, bound: int, peers: tuple[float,
     cells = (
         (_median(run.seconds for run in runs), ".1f"),
         (units, ".0f"),
-        (cost, ",.0f"),
+        (cost, ",.1f"),
         (bound, "d"),
         (units / bound - 1 if units and bound else None, ".1%"),
+        (as_few, ".2f"),
         (reached, ".2f"),
         (_median(run.peak_mb for run in runs), ".0f"),
     )
