@@ -19,7 +19,7 @@ class Direction(NamedTuple):
 
 
 def directions_of(trains: Iterable[TimedTrain]) -> Iterator[Direction]:
-    """Each train is in one direction. The longest paths found the lines, and branches are listed within them."""
+    """Each train is in one direction. The longest paths become the lines, and branches are listed within them."""
     by_path = defaultdict(list)
     for train in trains:
         by_path[train.stations].append(train)
@@ -40,7 +40,7 @@ def directions_of(trains: Iterable[TimedTrain]) -> Iterator[Direction]:
     for line, paths in lines:
         for backwards, step in ((False, 1), (True, -1)):
             place = {visit: k for k, visit in enumerate(line[::step])}
-            places = {path: [place[v] for v in _visits(path, way)[::step]] for path, way in paths if way == backwards}
+            places = {path: [place[v] for v in _visits(path, own)[::step]] for path, own in paths if own == backwards}
             if places:
                 yield _direction(line[::step], [(train, places[path]) for path in places for train in by_path[path]])
 

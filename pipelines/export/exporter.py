@@ -29,6 +29,8 @@ def export_plan(
     stored = load_plan(db, run_id)
     if out.exists() and db.expanduser().exists() and out.samefile(db.expanduser()):
         raise ExportError(f"{out} is the database. Give --out another name.")
+    if form != "gtfs" and facts != FeedFacts():
+        warn(f"The options for a feed are not used, as the format is {form}. For a feed, add --format gtfs.")
     problem = Problem(stored.scenario)
     rosters = rosters_of(problem, stored.plan)
     if form == "xlsx":

@@ -19,7 +19,7 @@ _UNCHANGED = ("shapes.txt", "levels.txt", "feed_info.txt")
 
 
 class Source:
-    """Also gives out the stops and routes for trains that the feed did not have. `new_stops` has the former's ids."""
+    """It also makes stops and routes for trains that the feed did not have. `new_stops` has those stops by station."""
 
     def __init__(self, files: Iterable[FeedFile]) -> None:
         self._texts = {file.name: file.content for file in files}

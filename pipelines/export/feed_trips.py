@@ -104,7 +104,7 @@ def _new_times(
     if start is not None:
         later = start - times[timed[0]][1]
         times = [[second + later for second in own] for own in times]
-    # Rows in a row at one station are one call of the train.
+    # Consecutive rows at one station are one call of the train.
     calls = [
         (station, list(rows))
         for station, rows in groupby(range(timed[0], timed[-1] + 1), key=lambda k: station_of.get(stops[k]["stop_id"]))
@@ -127,7 +127,7 @@ def _new_times(
 def _places(train: TimedTrain, stations: Sequence[str | None]) -> list[int] | None:
     """Where on its path the train makes these stops, if it stands nowhere else.
 
-    A plan that has been exported as a case lists the stations that it passes as stops, so those do not count.
+    Another stop at which it does not stand is skipped, as older exports list the stations that it passes as stops.
     """
     places: list[int] = []
     last = len(train.stations) - 1

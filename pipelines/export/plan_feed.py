@@ -16,7 +16,7 @@ from railweave.pipelines.export.staging import ExportError
 from railweave.pipelines.gtfs.calendar import WEEKDAYS
 from railweave.pipelines.gtfs.names import unique_name
 from railweave.pipelines.ingest.folder import read_files
-from railweave.pipelines.ingest.problems import Problems, closest, quoted
+from railweave.pipelines.ingest.problems import Problems, closest, listed, quoted
 from railweave.pipelines.ingest.recognition import raw_table
 from railweave.pipelines.ingest.table_reader import read_table
 from railweave.solver.evaluate.rosters import Roster
@@ -25,7 +25,8 @@ from railweave.solver.model.layouts import STATIONS
 from railweave.solver.problem.period import Period, period_of
 from railweave.sql.history import StoredPlan
 
-PLACEHOLDER_URL = "https://example.com"
+_PLACEHOLDER_URL = "https://example.com"
+_MOST_LISTED = 8
 _Places = Mapping[str, tuple[float | None, float | None]]
 
 
@@ -47,7 +48,7 @@ def feed_files(
     source, period = Source(stored.scenario.tables.feed_files), period_of(stored.scenario)
     trips = trips_of(stored, source, warn)
     trips = with_blocks(trips, stored.plan, rosters if period.days == 1 and source.dates is None else None)
-    stops, unplaced = _stops(stored, source, _read_places(facts.coordinates, warn))
+    stops, unplaced = _stops(stored, source, _read_places(facts.coordinates, stored, warn))
     facts = _completed(facts, source, period)
     calendar = _calendar(trips, period, facts)
     if lacking := _lacking(facts, unplaced, calendar):
@@ -129,18 +130,18 @@ def _agencies(
         for agency_id in dict.fromkeys(route.get("agency_id", "") for route in routes)
     ]
     if facts.agency_url is None and not all(agency.get("agency_url") for agency in agencies):
-        warn(f"GTFS requires an agency_url, so it is {PLACEHOLDER_URL}. Give the real one with --agency-url.")
+        warn(f"GTFS requires an agency_url, so it is {_PLACEHOLDER_URL}. Give the real one with --agency-url.")
     return [
         agency
         | {
-            "agency_url": facts.agency_url or agency.get("agency_url") or PLACEHOLDER_URL,
+            "agency_url": facts.agency_url or agency.get("agency_url") or _PLACEHOLDER_URL,
             "agency_timezone": facts.timezone or "",
         }
         for agency in agencies
     ]
 
 
-def _read_places(file: Path | None, warn: Callable[[str], None]) -> _Places:
+def _read_places(file: Path | None, stored: StoredPlan, warn: Callable[[str], None]) -> _Places:
     if file is None:
         return {}
     problems = Problems(warn)
@@ -149,13 +150,16 @@ def _read_places(file: Path | None, warn: Callable[[str], None]) -> _Places:
     table = read_table(raw, STATIONS, problems) if raw else None
     problems.raise_any()
     places = {cells["station"]: (cells["lat"], cells["lon"]) for _, cells in table or ()}
+    codes = {station.code for station in stored.scenario.tables.stations}
+    unknown = [quoted(code) for code in places if code not in codes]
+    problems.unused(file.name, "station", unknown, "The run has no such station.")
     return {code: place for code, place in places.items() if None not in place}
 
 
 def _lacking(facts: FeedFacts, unplaced: Sequence[str], calendar: Sequence[Row]) -> list[str]:
     lacking = []
     if unplaced:
-        some = ", ".join(unplaced[:8]) + (f" and {len(unplaced) - 8:,} more" if unplaced[8:] else "")
+        some = listed(unplaced, _MOST_LISTED)
         lacking.append(
             f"The coordinates of {some}. Add --coordinates FILE, a CSV file with columns station, lat and lon."
         )
@@ -176,7 +180,8 @@ def _lacking(facts: FeedFacts, unplaced: Sequence[str], calendar: Sequence[Row])
 
 
 def _has_service(calendar: Sequence[Row], start: datetime.date, end: datetime.date) -> bool:
-    weekdays = [WEEKDAYS[(start.weekday() + day) % 7] for day in range(min((end - start).days + 1, 7))]
+    days = range(min((end - start).days + 1, len(WEEKDAYS)))
+    weekdays = [WEEKDAYS[(start.weekday() + day) % len(WEEKDAYS)] for day in days]
     return any(service[weekday] == "1" for service in calendar for weekday in weekdays)
 
 

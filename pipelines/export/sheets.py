@@ -32,6 +32,8 @@ COLUMNS_UPRIGHT = 8  # a table with more is printed in landscape
 
 _A4 = 9
 _LONGEST_TITLE = 31
+_WIDEST_COLUMN = 60
+_DIGITS_A_LETTER, _PADDING = 1.1, 2  # A column's width is counted in digits.
 _MOST_LINES = 27  # a row is at most 409 points high
 
 
@@ -97,15 +99,18 @@ class Sheet:
             self.page.set_column(column, column, width)
 
 
-def width_of(texts: Iterable[Any], most: int = 60) -> int:
-    """A column's width, in digits. A Chinese or Japanese character takes two."""
-    widths = (sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in str(text or "")) for text in set(texts))
-    return min(most, round(max(widths, default=0) * 1.1) + 2)
+def width_of(texts: Iterable[Any], most: int = _WIDEST_COLUMN) -> int:
+    """The width of a column for these texts. A Chinese or Japanese character counts as two letters."""
+    return min(most, max((_width(str(text or "")) for text in set(texts)), default=_PADDING))
+
+
+def _width(text: str) -> int:
+    return round(_DIGITS_A_LETTER * sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)) + _PADDING
 
 
 def height_of(texts: Iterable[str], width: int) -> int:
     """The points that a row needs for texts that wrap at this width. Not every spreadsheet works that out."""
-    lines = (sum(math.ceil(width_of([line], 9_999) / width) for line in text.splitlines()) for text in texts)
+    lines = (sum(math.ceil(_width(line) / width) for line in text.splitlines()) for text in texts)
     return POINTS_A_LINE * min(_MOST_LINES, max(1, *lines))
 
 

@@ -9,13 +9,14 @@ from railweave.pipelines.reproduce.experiments import AS, COMPARED, INITIAL, MD_
 from railweave.pipelines.reproduce.trials import DCM1T, Trial
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
-_COLOURS = ("#999999", "#E69F00", "#0072B2", "#CC79A7", "#009E73")
+_ORANGE, _BLUE = "#E69F00", "#0072B2"
+_COLOURS = ("#999999", _ORANGE, _BLUE, "#CC79A7", "#009E73")
 
 
 def convergence(experiments: Experiments) -> go.Figure:
     timed = experiments.seconds is not None
     figure = _figure("seconds" if timed else "iterations", "cost of the best plan so far")
-    for method, colour in ((MD_AS, _COLOURS[2]), (AS, _COLOURS[1])):
+    for method, colour in ((MD_AS, _BLUE), (AS, _ORANGE)):
         for place, (seed, plan) in enumerate(experiments.plans(NO_SLOTS, method).items()):
             spent = [point.seconds if timed else point.iterations for point in plan.convergence]
             figure.add_scatter(

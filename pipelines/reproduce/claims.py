@@ -20,7 +20,11 @@ RULE = (
 
 @dataclass(frozen=True)
 class Claim:
-    """`measured` has one value per pair of results, by scenario. `reason` is shown unless the claim holds."""
+    """`measured` has one value per pair of results, by scenario. `reason` is shown unless the claim holds.
+
+    `paper` is the paper's figure as it is shown, and `size` the number that ours is held against: from below, unless
+    it `is_ceiling`.
+    """
 
     text: str
     paper: str

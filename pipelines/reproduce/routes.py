@@ -57,4 +57,4 @@ def _homogeneity(trains: Sequence[TimedTrain]) -> float:
     departures = defaultdict(list)
     for train in trains:
         departures[train.direction].append(train.departure_min[0])
-    return fmean(pvariance([b - a for a, b in pairwise(sorted(way))] or [0]) for way in departures.values())
+    return fmean(pvariance([b - a for a, b in pairwise(sorted(own))] or [0]) for own in departures.values())

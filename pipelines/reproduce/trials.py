@@ -20,7 +20,8 @@ BY_BRANCHES = {f"{count} branches": count for count in VARIED_BRANCHES}
 DCM1T, TIGHT, BB, MBB, OURS = "DCM1-T", "tight connection", "5 branches", "M-B&B", "railweave"
 TIMETABLES = (INITIAL, ORDINARY, MD_AS)
 
-# A search gets about this share of a run's budget on each timetable: in iterations, which a busy machine cannot cut.
+# On each timetable a search gets about this share of a run's budget. It is counted in iterations, so that a busy
+# machine does not shorten it.
 _SHARE, _LEAST_ITERATIONS = 1 / 16, 20
 _ITERATIONS_PER_SECOND, _NODES_PER_ITERATION = 100, 1000
 

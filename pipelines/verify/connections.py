@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from railweave.pipelines.export.plan_workbook import next_trains_text
+from railweave.pipelines.export.timetable_sheets import next_trains_text
 from railweave.pipelines.ingest.cells import clean
 from railweave.pipelines.ingest.problems import quoted, suggestion
 from railweave.pipelines.ingest.table import Table
-from railweave.pipelines.verify.paths import after, use_station_codes
+from railweave.pipelines.verify.paths import past_midnight, use_station_codes
 from railweave.pipelines.verify.printed_timetables import NextTrain
 from railweave.solver.model.clock import DAY
 from railweave.solver.model.plan import Connection, TimedTrain
@@ -102,7 +102,7 @@ def _connection(
         cells["position"],
         next_day,
         cells["next_position"] or 0,
-        None if starts is None else after(starts, train.arrival_min[-1]),
+        None if starts is None else past_midnight(starts, train.arrival_min[-1]),
         stabled_at=cells["stabled_at"],
     )
 

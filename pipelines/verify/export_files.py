@@ -17,7 +17,7 @@ from railweave.pipelines.verify.layouts import CONNECTIONS, EMPTY_CALLS
 from railweave.pipelines.verify.printed_timetables import NextTrain, read_printed_timetables
 from railweave.solver.model.layouts import TIMETABLE, Layout
 
-# As the workbook's summary and the folder's scenarios.toml name their run.
+# The words with which the workbook's summary and the folder's scenarios.toml name their run.
 _RUN = re.compile(r"The \S+ plan of run (r[a-z2-7]{8})\b")
 _NAMING_THE_RUN = ("summary", "scenarios")
 _EMPTY_RUNS = ("empty_timetable", "empty_runs")

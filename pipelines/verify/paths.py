@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from railweave.pipelines.export.plan_workbook import station_labels
+from railweave.pipelines.export.timetable_sheets import station_labels
 from railweave.pipelines.ingest.problems import quoted, suggestion
 from railweave.pipelines.ingest.table import Table
 from railweave.solver.model.case import Station
@@ -31,7 +31,7 @@ def use_station_codes(table: Table, columns: Sequence[str], stations: Sequence[S
         table.values[column] = [codes.get(name) for name in table.values[column]]
 
 
-def after(minute: int, earlier: int) -> int:
+def past_midnight(minute: int, earlier: int) -> int:
     """As in a case, a time that is 12 hours or more before the one ahead of it has passed midnight."""
     return minute + DAY * max(0, (earlier - minute + DAY // 2) // DAY)
 
@@ -51,5 +51,5 @@ def timed_path(table: Table, rows: Sequence[Row], whose: str, not_before: int = 
         given = [time for time in (cells["arrival"], cells["departure"]) if time is not None]
         # At the two ends only the departure and the arrival count.
         for time in (given[0 if place else -1], given[-1 if place < len(rows) - 1 else 0]):
-            minutes.append(now := after(time, now))
+            minutes.append(now := past_midnight(time, now))
     return TimedPath(tuple(cells["station"] for _, cells in rows), tuple(minutes[::2]), tuple(minutes[1::2]))

@@ -45,8 +45,8 @@ def stored(tmp_path_factory):
     return file, store(begin_batch(file, case_of(scenario)), scenario, plan).run_id
 
 
-def export(stored, form, out, facts=FACTS, force=False):
-    export_plan(*stored, form, out, facts, force=force, warn=pytest.fail)
+def export(stored, form, out, facts=None, force=False, warn=pytest.fail):
+    export_plan(*stored, form, out, facts or FeedFacts(), force=force, warn=warn)
     return out
 
 
@@ -109,8 +109,10 @@ def test_the_csv_folder_is_a_case_with_the_same_timetable(stored, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_the_feed_is_valid_and_has_the_unit_s_day_as_a_block(stored, tmp_path):
-    (tmp_path / "places.csv").write_text("Station;Lat;Lon\nB;50,9;-8\nC;51,8;-8\n")
-    out = export(stored, "gtfs", tmp_path / "plan.zip", replace(FACTS, coordinates=tmp_path / "places.csv"))
+    (tmp_path / "places.csv").write_text("Station;Lat;Lon\nB;50,9;-8\nC;51,8;-8\nAA;49;-8\n")
+    facts, warnings = replace(FACTS, coordinates=tmp_path / "places.csv"), []
+    out = export(stored, "gtfs", tmp_path / "plan.zip", facts, warn=warnings.append)
+    assert warnings == ['places.csv: station "AA" is not used. The run has no such station.']
     assert [error.code for error in gtfs_guru.validate(str(out), date="2027-01-04").errors()] == []
     feed = partridge.load_feed(str(out))
     assert list(feed.trips.block_id) == ["unit-1", "unit-1"]
@@ -120,9 +122,15 @@ def test_the_feed_is_valid_and_has_the_unit_s_day_as_a_block(stored, tmp_path):
 
 
 def test_all_that_a_feed_lacks_is_told_at_once(stored, tmp_path):
-    with pytest.raises(ExportError, match=r"(?s)coordinates of B, C.*like Europe/Berlin.*--start-date"):
+    with pytest.raises(ExportError, match=r"(?s)coordinates of B and C.*like Europe/Berlin.*--start-date"):
         export(stored, "gtfs", tmp_path / "plan", FeedFacts("europe/berlin"))
     assert not any(tmp_path.iterdir())
+
+
+def test_the_options_of_a_feed_draw_a_warning_in_another_format(stored, tmp_path):
+    warnings = []
+    export(stored, "csv", tmp_path / "plan", FACTS, warn=warnings.append)
+    assert warnings == ["The options for a feed are not used, as the format is csv. For a feed, add --format gtfs."]
 
 
 def test_not_even_force_overwrites_the_database(stored):

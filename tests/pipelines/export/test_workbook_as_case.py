@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 from railweave.pipelines.export.exporter import export_plan
@@ -38,6 +39,8 @@ def test_published_trains_that_did_not_move_come_back_as_they_were(tmp_path):
         tmp_path, scenario, trains, (Connection("0108", "2", 510), Connection("2", "0108", 808, "A"))
     )
     assert (again.tables, again.settings) == (scenario.tables, scenario.settings)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book["Depot visits"]["A4"].value == "Newton (A)"
 
 
 def test_a_scheme_train_keeps_its_times_where_it_passes_or_waits_and_gains_no_stop(tmp_path):
