@@ -10,6 +10,7 @@ import streamlit as st
 from railweave.dashboard.wording import WEEKDAYS
 
 _DATES = date(2000, 1, 1), date(2100, 1, 1)
+_HOUR_DIGITS = 3
 
 
 def choose(label: str, name: str, options: Mapping[str, str], default: str | None = None) -> str:
@@ -57,7 +58,7 @@ def choose_minute(label: str, name: str, default: int) -> int:
 
 def choose_hours(first: int, last: int) -> tuple[int, int]:
     """Whole hours between these two, at least one apart."""
-    asked = [int(hour) for hour in st.query_params.get_all("hours") if hour.isdecimal() and len(hour) < 4]
+    asked = [int(hour) for hour in st.query_params.get_all("hours") if hour.isdecimal() and len(hour) <= _HOUR_DIGITS]
     is_valid = len(asked) == 2 and first <= asked[0] <= asked[1] <= last
     st.session_state["hours"] = tuple(asked) if is_valid else (first, last)
     start, end = st.slider(

@@ -19,6 +19,7 @@ from railweave.dashboard.network import (
     tracks_of,
     traffic_of,
 )
+from railweave.dashboard.wording import plain
 
 # The names under which the address holds a line.
 LINE = ("from", "to", "via")
@@ -42,7 +43,10 @@ def pick_corridor(run_id: str, trains: Collection[str] = ()) -> Corridor:
         with columns[2]:
             via = choose_or_not("Via", "via", within_reach, empty="Any")
         if via and via not in line:
-            line = line_via(tracks, start, via, end) or line
+            if other_line := line_via(tracks, start, via, end):
+                line = other_line
+            else:
+                st.caption(plain(f"No line between these ends was found through {names[via]}, so Via is not used."))
     return _corridor(run_id, tracks, line, names)
 
 
@@ -54,7 +58,7 @@ def _corridor(run_id: str, tracks: nx.Graph, line: Line, names: Mapping[str, str
     hours = {(b, a): closed for a, b, closed in rows} | {(a, b): closed for a, b, closed in rows}
     closures = []
     for a, b in sections:
-        ways = {None: hours[a, b]} if hours[a, b] == hours[b, a] else {True: hours[a, b], False: hours[b, a]}
-        closures += [Closure(a, b, closed[0], closed[1], is_down) for is_down, closed in ways.items() if closed]
+        by_direction = {None: hours[a, b]} if hours[a, b] == hours[b, a] else {True: hours[a, b], False: hours[b, a]}
+        closures += [Closure(a, b, span[0], span[1], is_down) for is_down, span in by_direction.items() if span]
     single_track = tuple((a, b) for a, b in sections if tracks[a][b]["single_track"])
     return Corridor(dict(zip(line, km, strict=True)), names, single_track, tuple(closures))

@@ -1,6 +1,6 @@
 """Tables that download as CSV, charts that download as SVG, and links between pages."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -13,6 +13,7 @@ from railweave.pipelines.command_line import command_line
 from railweave.sql.spreadsheet import spreadsheet_csv
 
 _ROW_PX = 30
+_EXTRA_ROWS = 1.7  # the header, and a part of the next row to show that the table scrolls
 
 
 def show_table(
@@ -35,7 +36,7 @@ def show_table(
             hide_index=True,
             placeholder="",
             row_height=_ROW_PX,
-            height="content" if len(rows) <= most_rows else round(_ROW_PX * (most_rows + 1.7)),
+            height="content" if len(rows) <= most_rows else round(_ROW_PX * (most_rows + _EXTRA_ROWS)),
         )
         st.download_button(
             "Download CSV",
@@ -47,6 +48,13 @@ def show_table(
             type="tertiary",
             icon=":material/download:",
         )
+
+
+def show_changes(figures: Sequence[tuple[str, float | None, float | None]], sides: tuple[str, str], name: str) -> None:
+    """Each figure's label, its values on these two sides, and the second less the first, all in whole numbers."""
+    table = pl.DataFrame(figures, {"Figure": pl.String, sides[0]: pl.Float64, sides[1]: pl.Float64}, orient="row")
+    table = table.with_columns(Change=pl.col(sides[1]) - pl.col(sides[0])).with_columns(pl.col(pl.Float64).round(0))
+    show_table(table, name, changes=["Change"])
 
 
 def headed(rows: pl.DataFrame, headings: Mapping[str, str]) -> pl.DataFrame:

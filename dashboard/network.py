@@ -45,10 +45,6 @@ def traffic_of(run_id: str, trains: Collection[str] = ()) -> Counter[Line]:
     return Counter(map(tuple, lines.to_series().to_list()))
 
 
-def is_one_line(tracks: nx.Graph) -> bool:
-    return nx.is_tree(tracks) and max(degree for _, degree in tracks.degree) <= 2
-
-
 def busiest_line(tracks: nx.Graph, traffic: Counter[Line], order: Sequence[str]) -> Line:
     """The line with the most train-km. Of equal ones it is the longest, so that a plain line is shown whole."""
     train_km: Counter[tuple[str, str]] = Counter()
@@ -66,15 +62,15 @@ def busiest_line(tracks: nx.Graph, traffic: Counter[Line], order: Sequence[str])
 
 
 def line_of_most_trains(traffic: Counter[Line], start: str, end: str) -> Line | None:
-    """The way that most trains take between two stations, in either direction. None if no train serves both."""
-    ways: Counter[Line] = Counter()
+    """The line that most trains take between two stations, in either direction. None if no train serves both."""
+    parts: Counter[Line] = Counter()
     for line, trains in traffic.items():
         if start in line and end in line:
             first, last = line.index(start), line.index(end)
-            way = line[first : last + 1] if first < last else line[last : first + 1][::-1]
-            if len(set(way)) == len(way):
-                ways[way] += trains
-    return max(ways, key=ways.__getitem__, default=None)
+            part = line[first : last + 1] if first < last else line[last : first + 1][::-1]
+            if len(set(part)) == len(part):
+                parts[part] += trains
+    return max(parts, key=parts.__getitem__, default=None)
 
 
 def lines_from(tracks: nx.Graph, start: str, avoiding: Collection[str] = ()) -> dict[str, Line]:

@@ -152,8 +152,8 @@ def _list(runs: pl.DataFrame, run: Run, name: str, level: str, title: str) -> No
 
     def move() -> None:
         """To the run that is most like the one shown."""
-        alike = [pl.col(below) != run[below] for below in _LEVELS[1:]]
-        near = runs.filter(pl.col(level) == st.session_state[key]).sort(alike, maintain_order=True)
+        unlike = [pl.col(below) != run[below] for below in _LEVELS[1:]]
+        near = runs.filter(pl.col(level) == st.session_state[key]).sort(unlike, maintain_order=True)
         for stale in _OF_ONE_PLAN:
             st.query_params.pop(stale, None)
         _remember(near.row(0, named=True), name)

@@ -27,7 +27,7 @@ def day_after(day: int, days: int, period_days: int = len(WEEKDAYS)) -> int:
     return (day - 1 + days) % period_days + 1
 
 
-def units_of_trips(run_id: str, day: int) -> dict[str, tuple[int, ...]]:
+def _units_of_trips(run_id: str, day: int) -> dict[str, tuple[int, ...]]:
     """By train, for those that take units on this day."""
     found = query(
         "SELECT train, list(unit ORDER BY unit) FROM rosters WHERE run_id = ? AND trip_day = ? GROUP BY train",
@@ -51,7 +51,7 @@ def _trips(corridor: Corridor, run_id: str, day: int) -> Iterator[TrainPath]:
         run_id,
         list(corridor.km),
     )
-    units, place = units_of_trips(run_id, day), corridor.places
+    units, place = _units_of_trips(run_id, day), corridor.places
     for train, rows in groupby(calls.rows(), key=lambda row: row[0]):
         if train in trains:
             for is_down, stretch in _stretches([Call(*row[1:]) for row in rows], place):

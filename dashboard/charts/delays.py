@@ -11,6 +11,7 @@ import polars as pl
 from railweave.dashboard.charts.diagram import add_paths, label_paths
 from railweave.dashboard.charts.paths import DAY, Corridor, Span, TrainPath
 from railweave.dashboard.charts.style import (
+    DOTTED,
     FAINT_RULE,
     GREEN,
     GREY,
@@ -84,7 +85,7 @@ def add_incident(
         for path in paths_of[train, day]
         if (stretch := _late_stretch(path.moved(day * DAY), [delays[train, day, call.seq] for call in path.calls]))
     ]
-    dotted = {"color": GREY, "width": 1.2, "dash": "2px,2px"}
+    dotted = DOTTED | {"width": 1.2}
     add_paths(figure, corridor, [planned for _, planned, _ in stretches], "as planned", dotted, hover_points=0)
     for cause, (name, line) in _CAUSES.items():
         add_paths(figure, corridor, [actual for own, _, actual in stretches if own == cause], name, line)

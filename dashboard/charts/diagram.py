@@ -13,15 +13,15 @@ from typing import Any
 import plotly.graph_objects as go
 import polars as pl
 
+from railweave.dashboard.charts.clock_axis import at, clock_axis
 from railweave.dashboard.charts.paths import DAY, Call, Corridor, Span, TrainPath
 from railweave.dashboard.charts.style import (
+    DOTTED,
     FAINT_RULE,
     GREY,
     PLOT_WIDTH_PX,
     RULE,
     Colouring,
-    at,
-    clock_axis,
     fix_margins,
     new_figure,
     width_px,
@@ -34,7 +34,11 @@ _LABEL_DRIFT_PX = 7  # how far from its line a station's name may stand
 _MARGIN_PX = 26  # above the first station and below the last, for turnarounds
 _SHORTEST_PX, _SCREEN_PX, _TALLEST_PX = 480, 640, 1000
 _FRAME_PX = 90  # legend and clock
-_MOST_HOVER_POINTS = 6_000
+_THIN_PX, _MEDIUM_PX, _THICK_PX = 1.0, 1.3, 1.8  # The more paths there are, the thinner they are drawn.
+_MANY_PATHS = 300
+_AFTER_THE_TRAINS = 1500  # in the legend, where Plotly ranks a trace 1000
+_MOST_HOVER_POINTS, _HOVER_POINTS_A_PATH = 6_000, 60
+_LABEL_FONT_PX = 11
 _MOST_LABELLED = 60
 _MOST_DOTS = 2_000
 _EMPTY_RUN = {"color": "#6b7280", "dash": "7px,3px"}
@@ -58,9 +62,9 @@ def diagram(
     add_track(figure, corridor, span)
     days = [(path, days * DAY) for days in ((0, -1, 1) if repeats_daily else (0,)) for path in paths]
     shown = [path.moved(by) if by else path for path, by in days if path.is_within(span[0] - by, span[1] - by)]
-    width = 1.0 if len(shown) > 300 else 1.3 if len(shown) > _MOST_LABELLED else 1.8
+    width = _THIN_PX if len(shown) > _MANY_PATHS else _MEDIUM_PX if len(shown) > _MOST_LABELLED else _THICK_PX
     if faded:
-        _add_trains(figure, corridor, shown, colouring, width, False, opacity=0.25, showlegend=False)
+        _add_trains(figure, corridor, shown, colouring, width, with_stops=False, opacity=0.25, showlegend=False)
     else:
         highlight(figure, corridor, shown, colouring, span, width)
     return figure
@@ -76,8 +80,8 @@ def highlight(
 ) -> None:
     """Draw these paths in full colour, with where they were published, and their stops and names if there is room."""
     published = [path.moved(-path.shift_min) for path in paths if path.shift_min]
-    dotted = {"color": GREY, "width": min(width, 1.3), "dash": "2px,2px"}
-    add_paths(figure, corridor, published, "as published", dotted, 0, legendrank=1500)
+    dotted = DOTTED | {"width": min(width, _MEDIUM_PX)}
+    add_paths(figure, corridor, published, "as published", dotted, hover_points=0, legendrank=_AFTER_THE_TRAINS)
     has_room_for_dots = sum(call.is_stop for path in paths for call in path.calls) <= _MOST_DOTS
     _add_trains(figure, corridor, paths, colouring, width, has_room_for_dots)
     trains = [path for path in paths if not path.is_empty]
@@ -91,13 +95,13 @@ def add_paths(
     paths: Sequence[TrainPath],
     name: str,
     line: Mapping[str, Any],
-    hover_points: int = 60,
+    hover_points: int = _HOVER_POINTS_A_PATH,
     **trace: Any,
 ) -> None:
     """One trace for all the paths. Each answers the mouse at its stations, and at up to `hover_points` between."""
     if not paths:
         return
-    step_km = corridor.length_km / min(60, hover_points) if hover_points else math.inf
+    step_km = corridor.length_km / min(_HOVER_POINTS_A_PATH, hover_points) if hover_points else math.inf
     points: list[tuple[str | None, float | None, str]] = []
     for path in paths:
         about = _about(path, corridor.names)
@@ -118,13 +122,14 @@ def label_paths(figure: go.Figure, corridor: Corridor, paths: Sequence[TrainPath
     for path in paths:
         name = shortened(path.train, 24)
         corners = [(minute * px_per_min, km * px_per_km) for minute, km, _ in _points(path, corridor, math.inf)]
-        for x, y, angle, cells in _places(corners, width_px(name, 11)):
+        for x, y, angle, cells in _label_places(corners, width_px(name, _LABEL_FONT_PX)):
             is_shown = all(span[0] < column * _LABEL_PX / px_per_min < span[1] for column, _ in cells)
             if is_shown and not cells & taken:
                 taken |= {(column + dx, row) for column, row in cells for dx in (-1, 0, 1)}
                 place = {"x": at(x / px_per_min), "y": y / px_per_km, "textangle": math.degrees(angle)}
                 beside = {"xshift": 10 * math.sin(angle), "yshift": 10 * math.cos(angle)}
-                labels.append({"text": literal(name), "showarrow": False, "font": {"size": 11}} | place | beside)
+                text = {"text": literal(name), "showarrow": False, "font": {"size": _LABEL_FONT_PX}}
+                labels.append(text | place | beside)
                 break
     figure.layout.annotations += tuple(labels)
 
@@ -145,12 +150,6 @@ def add_overtakings(figure: go.Figure, corridor: Corridor, overtakings: Sequence
             name="overtaking",
             marker={"symbol": "circle-open", "size": 9, "color": GREY, "line": {"width": 1.5}},
         )
-
-
-def whole_hours(minutes: Sequence[int]) -> Span:
-    """The hours before the first of these minutes and after the last."""
-    first = min(minutes, default=0) // 60
-    return first, max(first + 1, math.ceil(max(minutes, default=DAY) / 60))
 
 
 def _grid(corridor: Corridor, span: Span, paths: Sequence[TrainPath]) -> go.Figure:
@@ -287,7 +286,7 @@ def _about(path: TrainPath, names: Mapping[str, str]) -> str:
     return f"<b>{literal(path.train)}</b>, {units}{moved}<br>{literal(ends)}<br>"
 
 
-def _places(
+def _label_places(
     corners: Sequence[tuple[float, float]], length: float
 ) -> Iterator[tuple[float, float, float, set[tuple[int, int]]]]:
     """Places for a label on a line, in pixels, from its start on: middle, angle, and the cells of a grid it covers."""

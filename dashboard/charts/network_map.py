@@ -9,7 +9,16 @@ from typing import Any
 import networkx as nx
 import plotly.graph_objects as go
 
-from railweave.dashboard.charts.style import BLUE, GREY, ORANGE, PLOT_WIDTH_PX, VERMILION, new_figure, width_px
+from railweave.dashboard.charts.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PLOT_WIDTH_PX,
+    VERMILION,
+    new_figure,
+    translucent,
+    width_px,
+)
 from railweave.dashboard.wording import counted, literal, shortened
 
 _HEIGHTS_PX = 150, 720
@@ -20,7 +29,10 @@ _MOST_ON_TRACK = 0.15
 _FEW_STATIONS = 100
 _CELL_PX = 4
 _LINE_WIDTHS_PX = (1, 2, 3.5)
+_CHOSEN_LINE = {"color": translucent(VERMILION, 0.45), "width": 9}
+_DOT_PX = 8
 _BUBBLE_PX = 15, 34
+_LEAST_FULL_UNITS = 20  # A bubble has its largest size only with this many, so that a few units look few.
 
 
 @dataclass(frozen=True)
@@ -46,11 +58,12 @@ def map_chart(network: NetworkMap, line: Sequence[str], station: str) -> go.Figu
         yaxis={"visible": False, "range": [min(north) - edge / 2, max(north) + edge / 2], "scaleanchor": "x"},
         dragmode="zoom",
     )
-    _add_sections(figure, network, pairwise(line), "the diagram's line", {"color": "rgba(213,94,0,0.45)", "width": 9})
+    _add_sections(figure, network, pairwise(line), "the diagram's line", _CHOSEN_LINE)
     _add_tracks(figure, network)
     sizes = _bubble_sizes(network.units)
     plain = [code for code in network.points if code not in sizes]
-    dot = {"color": "white", "size": 4 if len(plain) > _FEW_STATIONS else 8, "line": {"color": GREY, "width": 1.2}}
+    dot_px = _DOT_PX / 2 if len(plain) > _FEW_STATIONS else _DOT_PX
+    dot = {"color": "white", "size": dot_px, "line": {"color": GREY, "width": 1.2}}
     _add_stations(figure, network, plain, name="station", marker=dot)
     _add_stations(
         figure,
@@ -63,7 +76,8 @@ def map_chart(network: NetworkMap, line: Sequence[str], station: str) -> go.Figu
         textfont={"color": "white", "size": 10},
     )
     if station in network.points:
-        ring = {"symbol": "circle-open", "size": sizes.get(station, 8) + 8, "color": VERMILION, "line": {"width": 2.5}}
+        ring_px = sizes.get(station, _DOT_PX) + _DOT_PX
+        ring = {"symbol": "circle-open", "size": ring_px, "color": VERMILION, "line": {"width": 2.5}}
         _add_stations(figure, network, [station], marker=ring, showlegend=False)
     _add_names(figure, network, [station, line[0], line[-1]], sizes, px_per_km)
     return figure
@@ -113,7 +127,7 @@ def _add_stations(figure: go.Figure, network: NetworkMap, codes: Sequence[str], 
 def _bubble_sizes(units: Mapping[str, int]) -> dict[str, float]:
     """The largest comes last, and so lies on top."""
     least, most = _BUBBLE_PX
-    fullest = max([*units.values(), 20])
+    fullest = max([*units.values(), _LEAST_FULL_UNITS])
     order = sorted(units, key=units.__getitem__)
     return {code: least + (most - least) * math.sqrt((units[code] - 1) / fullest) for code in order}
 
@@ -153,13 +167,13 @@ def _add_names(
 
     labels = []
     for code in sorted(network.points, key=importance, reverse=True):
-        name, point, size = shortened(network.names[code], 28), network.points[code], sizes.get(code, 8)
+        name, point, size = shortened(network.names[code], 28), network.points[code], sizes.get(code, _DOT_PX)
         width, gap = width_px(name, _FONT_PX) + 2 * sum(map(str.isupper, name)), size / 1.6 + 2
         sides = {"top center": 1j * (gap + _FONT_PX / 2), "bottom center": -1j * (gap + _FONT_PX / 2)}
         sides |= {"middle right": gap + width / 2, "middle left": -gap - width / 2}
         # A name without units takes more room, so that a large network is not buried under its halts.
-        air = 2 if code in sizes or code in first or len(network.points) <= _FEW_STATIONS else 2 * _FONT_PX
-        boxes = {side: set(_cells(point * px_per_km + at, width + air, _FONT_PX + air)) for side, at in sides.items()}
+        pad = 2 if code in sizes or code in first or len(network.points) <= _FEW_STATIONS else 2 * _FONT_PX
+        boxes = {side: set(_cells(point * px_per_km + at, width + pad, _FONT_PX + pad)) for side, at in sides.items()}
         free = [side for side, cells in boxes.items() if cells.isdisjoint(taken) and not lies_on_track(side, cells)]
         if free or code in first:
             side = min(free or boxes, key=lambda side: (len(boxes[side] & taken), len(boxes[side] & under_track)))

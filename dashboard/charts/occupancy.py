@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import polars as pl
 
 from railweave.dashboard.charts.panels import add_steps, panels
-from railweave.dashboard.charts.style import BLUE, VERMILION
+from railweave.dashboard.charts.style import BLUE, VERMILION, translucent
 from railweave.dashboard.wording import clock, counted, literal, shortened
 
 KINDS = {"stabling": "Stabling", "depot": "Depot", "total_tracks": "All tracks", "tracks": "Tracks"}
@@ -23,7 +23,7 @@ def occupancy_chart(steps: pl.DataFrame, names: Mapping[str, str]) -> go.Figure:
             f"{used}{'' if capacity is None else f' of {capacity}'} from {clock(minute)}"
             for minute, used, capacity in own["from_min", "used", "capacity"].rows()
         ]
-        look = {"fill": "tozeroy", "fillcolor": "rgba(26,122,194,0.2)", "hovertext": about, "hoverinfo": "text"}
+        look = {"fill": "tozeroy", "fillcolor": translucent(BLUE, 0.2), "hovertext": about, "hoverinfo": "text"}
         add_steps(figure, k, "in use", own["from_min", "used"].rows(), {"color": BLUE}, **look)
         if own["capacity"].count():
             line = {"color": VERMILION, "dash": "5px,3px", "width": 2}

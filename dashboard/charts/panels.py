@@ -6,8 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from railweave.dashboard.charts.clock_axis import FIXED_TICK_MIN, at, clock_axis
 from railweave.dashboard.charts.paths import DAY
-from railweave.dashboard.charts.style import FAINT_RULE, at, clock_axis, fix_margins, new_figure, whole_number_axis
+from railweave.dashboard.charts.style import FAINT_RULE, fix_margins, new_figure, whole_number_axis
 
 _MOST_ACROSS = 3
 _PANEL_PX, _PANEL_GAP_PX = 130, 60
@@ -18,7 +19,10 @@ def panels(titles: Sequence[str], highest: Sequence[int], unit: str = "") -> go.
     """A panel for each title, as high as its entry of `highest`."""
     across = 2 if len(titles) in (1, 2, 4) else _MOST_ACROSS
     height = math.ceil(len(titles) / across) * (_PANEL_PX + _PANEL_GAP_PX) - _PANEL_GAP_PX
-    hours = clock_axis(0, DAY) | {"gridcolor": FAINT_RULE, "tickvals": [at(m) for m in range(0, DAY + 1, 240)]}
+    hours = clock_axis(0, DAY) | {
+        "gridcolor": FAINT_RULE,
+        "tickvals": [at(m) for m in range(0, DAY + 1, FIXED_TICK_MIN)],
+    }
     axes, annotations, step = {}, [], (1 + _GAP_SHARE) / across
     for k, (title, most) in enumerate(zip(titles, highest, strict=True)):
         row, column = divmod(k, across)

@@ -8,7 +8,7 @@ from typing import Any
 import plotly.graph_objects as go
 import polars as pl
 
-from railweave.dashboard.charts.diagram import whole_hours
+from railweave.dashboard.charts.clock_axis import at, clock_axis, lasting, whole_hours
 from railweave.dashboard.charts.paths import DAY
 from railweave.dashboard.charts.style import (
     BLUE,
@@ -19,11 +19,8 @@ from railweave.dashboard.charts.style import (
     RULE,
     VERMILION,
     Colouring,
-    at,
-    clock_axis,
     fix_margins,
     ink_on,
-    lasting,
     new_figure,
     whole_number_axis,
     width_px,
@@ -36,12 +33,12 @@ Rows = Mapping[tuple[int, int], int]  # by unit and day of the period
 _ROW_PX = 36
 _FONT_PX = 11
 _CODE_LETTERS = 20
+_FEW_UNITS, _MANY_UNITS = 12, 100
+_LEAST_STAY_SHOWN_MIN = 120
 _STAYS = ("maintenance", "stabling")
-_DEPOT = "#5f6670"
-_COUPLED = ORANGE
 _BESIDE_TRAINS: dict[str, tuple[str, dict[str, Any]]] = {
     "empty run": ("empty run", {"color": "#d5d8dd", "line": {"color": GREY, "width": 1}}),
-    "maintenance": ("depot visit", {"color": _DEPOT}),
+    "maintenance": ("depot visit", {"color": "#5f6670"}),
     "stabling": ("stabled elsewhere", {"color": "#f6e3b4", "line": {"color": ORANGE, "width": 1}}),
     "idle": ("idle day", {"color": "#eceef1"}),
 }
@@ -98,13 +95,13 @@ def since_visit_chart(days: pl.DataFrame, quantity: str) -> go.Figure:
     units, since_visit, limits = (column.to_list() for column in highest)
     figure = new_figure(
         270,
-        xaxis={"title": "Unit", "tickformat": "d", "dtick": 1 if len(units) < 12 else None},
+        xaxis={"title": "Unit", "tickformat": "d", "dtick": 1 if len(units) < _FEW_UNITS else None},
         yaxis=whole_number_axis(quantity, limits, from_zero=True),
         bargap=0.25,
     )
     hover = f"Unit %{{x}}: %{{y:,.1f}} {quantity}<extra></extra>"
     trace = {"x": units, "y": since_visit, "name": f"{quantity} since a visit", "hovertemplate": hover}
-    if len(units) < 100:
+    if len(units) < _MANY_UNITS:
         figure.add_bar(marker_color=BLUE, **trace)
     else:  # the bars would touch, and one outline draws far sooner
         figure.add_scatter(mode="lines", line={"shape": "hvh", "width": 0}, fill="tozeroy", fillcolor=BLUE, **trace)
@@ -145,10 +142,11 @@ def depot_chart(depots: pl.DataFrame, title: str) -> go.Figure:
 
 
 def _span(legs: pl.DataFrame, cut_min: int) -> tuple[int, int]:
-    """A stay that lasts into the next day is cut off, two hours after it begins at the earliest."""
+    """A stay that lasts into the next day is cut off, but never so soon that its label has no room."""
     busy = legs.filter(pl.col("kind") != "idle")
-    visit_shown = pl.min_horizontal("end_min", pl.max_horizontal(pl.col("start_min") + 120, cut_min + DAY))
-    ends = busy.select(pl.when(pl.col("kind").is_in(_STAYS)).then(visit_shown).otherwise("end_min")).to_series()
+    cut_off = pl.max_horizontal(pl.col("start_min") + _LEAST_STAY_SHOWN_MIN, cut_min + DAY)
+    stay_shown = pl.min_horizontal("end_min", cut_off)
+    ends = busy.select(pl.when(pl.col("kind").is_in(_STAYS)).then(stay_shown).otherwise("end_min")).to_series()
     first, last = whole_hours([*busy["start_min"], *ends])
     return first * 60, last * 60
 
@@ -178,7 +176,7 @@ def _add_bars(
         orientation="h",
         width=0.5,
         name=literal(shortened(name)),
-        marker={"line": {"color": _COUPLED, "width": [2 * bool(leg["coupled_with"]) for leg in legs]}} | dict(marker),
+        marker={"line": {"color": ORANGE, "width": [2 * bool(leg["coupled_with"]) for leg in legs]}} | dict(marker),
         text=[_label(leg, length * px_per_min) for leg, length in zip(legs, minutes, strict=True)],
         textposition="inside",
         insidetextanchor="middle",

@@ -5,19 +5,12 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import polars as pl
 
-from railweave.dashboard.charts.diagram import whole_hours
-from railweave.dashboard.charts.style import (
-    BLUE,
-    FAINT_RULE,
-    GREY,
-    RULE,
-    Colouring,
-    at,
-    clock_axis,
-    new_figure,
-    whole_number_axis,
-)
+from railweave.dashboard.charts.clock_axis import at, clock_axis, whole_hours
+from railweave.dashboard.charts.style import BLUE, FAINT_RULE, GREY, RULE, Colouring, new_figure, whole_number_axis
 from railweave.dashboard.wording import clock, literal, shortened, signed
+
+_MANY_MOVES = 500
+_SYMBOLS = 6  # Plotly's first ones, which are easy to tell apart
 
 
 def convergence_chart(steps: pl.DataFrame, figure_name: str, bound: int | None = None) -> go.Figure:
@@ -56,7 +49,7 @@ def moves_chart(moves: pl.DataFrame, colouring: Colouring) -> go.Figure:
             hovertext=[f"<b>{literal(train)}</b><br>{clock(minute)}, {signed(by)} min" for train, minute, by in rows],
             hoverinfo="text",
             mode="markers",
-            marker={"color": colour, "size": 7 if len(moves) < 500 else 4, "symbol": k % 6},
+            marker={"color": colour, "size": 7 if len(moves) < _MANY_MOVES else 4, "symbol": k % _SYMBOLS},
             name=literal(shortened(group)),
         )
     return figure

@@ -6,10 +6,19 @@ import plotly.graph_objects as go
 import polars as pl
 
 from railweave.dashboard.charts.panels import add_steps, panels
-from railweave.dashboard.charts.style import BLUE, GREY, ORANGE, method_colours, new_figure, whole_number_axis
+from railweave.dashboard.charts.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    method_colours,
+    new_figure,
+    translucent,
+    whole_number_axis,
+)
 from railweave.dashboard.wording import clock, literal, shortened
 
 _SYMBOLS = {"sequential": "square", "coordinated": "circle"}
+_MOST_LABELLED_VALUES, _MOST_LABELLED_BATCHES = 30, 12
 
 
 def units_by_scenario(savings: pl.DataFrame) -> go.Figure:
@@ -46,10 +55,10 @@ def units_standing(steps: pl.DataFrame, titles: Mapping[str, str]) -> go.Figure:
     most = max(steps.filter(pl.col("station").is_in(list(titles)))["units"], default=1)
     figure = panels(list(titles.values()), [most] * len(titles), "EMUs").update_layout(legend_traceorder="reversed")
     for k, station in enumerate(titles):
-        for method, colour, fill in (("coordinated", BLUE, "26,122,194"), ("sequential", ORANGE, "230,159,0")):
+        for method, colour in (("coordinated", BLUE), ("sequential", ORANGE)):
             own = steps.filter(station=station, method=method).select("from_min", "units").rows() or [(0, 0)]
             about = [f"{method}: {count} from {clock(minute)}" for minute, count in own]
-            look = {"fill": "tonexty", "fillcolor": f"rgba({fill},0.2)", "hovertext": about, "hoverinfo": "text"}
+            look = {"fill": "tonexty", "fillcolor": translucent(colour, 0.2), "hovertext": about, "hoverinfo": "text"}
             add_steps(figure, k, method, own, {"color": colour}, **look)
     return figure
 
@@ -62,7 +71,9 @@ def units_along_sweep(runs: pl.DataFrame, setting: str) -> go.Figure:
     labels = [literal(shortened(value.removesuffix(".0"))) for value in places]
     figure = _units_figure(runs, {"title": setting, "tickvals": list(places.values()), "ticktext": labels})
     runs = runs.with_columns(x=pl.col("value").replace_strict(places)).sort("x")
-    _add_units(figure, runs, [literal(name) for name in runs["scenario"]], labelled=len(places) <= 30)
+    _add_units(
+        figure, runs, [literal(name) for name in runs["scenario"]], labelled=len(places) <= _MOST_LABELLED_VALUES
+    )
     return figure
 
 
@@ -73,7 +84,7 @@ def units_over_time(runs: pl.DataFrame) -> go.Figure:
     ticks = {"tickvals": moments, "tickformat": "%Y-%m-%d %H:%M"} if len(moments) == 1 else {}
     figure = _units_figure(runs, {"type": "date"} | ticks)
     about = [f"{run}, {moment:%Y-%m-%d %H:%M}" for run, moment in runs.select("run_id", "x").rows()]
-    _add_units(figure, runs, about, labelled=len(moments) <= 12)
+    _add_units(figure, runs, about, labelled=len(moments) <= _MOST_LABELLED_BATCHES)
     return figure
 
 
@@ -96,9 +107,8 @@ def _add_units(figure: go.Figure, runs: pl.DataFrame, about: Sequence[str], labe
         hovertemplate="lower bound %{y}<extra></extra>",
     )
     colours = method_colours(runs["method"])
-    for (method,), own in runs.sort(pl.col("method") != "sequential", maintain_order=True).group_by(
-        "method", maintain_order=True
-    ):
+    sequential_first = runs.sort(pl.col("method") != "sequential", maintain_order=True)
+    for (method,), own in sequential_first.group_by("method", maintain_order=True):
         symbol = _SYMBOLS.get(method, "triangle-up")
         warm = own["start_run_id"].is_not_null()
         figure.add_scatter(

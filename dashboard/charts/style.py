@@ -1,4 +1,4 @@
-"""What all charts share. Every colour reads on the light and the dark theme, and to colour-blind eyes."""
+"""The look of all charts. Every colour reads on the light and the dark theme, and to colour-blind eyes."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -9,7 +9,7 @@ from unicodedata import east_asian_width
 
 import plotly.graph_objects as go
 
-from railweave.dashboard.wording import clock, counted
+from railweave.dashboard.wording import counted
 
 # Okabe and Ito's palette, with a lighter blue and a darker yellow, and then a violet and a brown.
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = "#1a7ac2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
@@ -20,7 +20,11 @@ RULE, FAINT_RULE = "rgba(133,139,148,0.4)", "rgba(133,139,148,0.14)"
 # The browser decides a chart's width. Labels are fitted to the plot area of a laptop's screen.
 PLOT_WIDTH_PX = 1000
 
-_HOURS_ON_THE_DIAL = 60
+# Where a train would have run: as it was published, or as it was planned.
+DOTTED = {"color": GREY, "dash": "2px,2px"}
+
+_FEWEST_AUTOMATIC_TICKS = 6
+_DARK_LUMINANCE = 0.23
 _CLOCK_PX, _LEGEND_ROW_PX, _LEGEND_SYMBOL_PX = 22, 20, 50
 
 
@@ -64,45 +68,11 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
     return figure.update_layout(**layout)
 
 
-def at(minute: float) -> str:
-    """A minute's place on a `clock_axis`.
-
-    Minutes are plotted as seconds and labelled MM:SS. So the ticks follow a zoom, and the clock runs on past 24:00.
-    """
-    seconds, tenths = divmod(round(minute * 10), 10)
-    return f"2000-01-0{2 + seconds // 86400} {seconds // 3600 % 24:02d}:{clock(seconds % 3600)}.{tenths}"
-
-
-def lasting(minutes: float) -> float:
-    """A bar's length on a `clock_axis`."""
-    return minutes * 1000
-
-
-def clock_axis(start_min: float, end_min: float) -> dict[str, Any]:
-    axis = {
-        "type": "date",
-        "range": [at(start_min), at(end_min)],
-        "tickformat": "%M:%S",
-        "hoverformat": "%M:%S",
-        "tickmode": "auto",  # an overlaid axis would copy its ticks by pixel, and read 06:59
-        "nticks": 26,
-        "tickangle": 0,
-        "showgrid": True,
-        "gridcolor": RULE,
-        "automargin": True,
-    }
-    if end_min >= _HOURS_ON_THE_DIAL * 60:
-        minutes = range(0, int(end_min) + 1, 240)
-        axis["tickmode"] = "array"
-        axis |= {"tickvals": [at(minute) for minute in minutes], "ticktext": [clock(minute) for minute in minutes]}
-    return axis
-
-
 def whole_number_axis(title: str, values: Iterable[float | None], *, from_zero: bool = False) -> dict[str, Any]:
     """Over a small range of values, Plotly would tick half units."""
     known = [value for value in values if value is not None] + [0] * from_zero or [0]
     axis = {"title": title, "tickformat": ",d", "showgrid": True, "gridcolor": FAINT_RULE, "zeroline": False}
-    if max(known) - min(known) < 6:
+    if max(known) - min(known) < _FEWEST_AUTOMATIC_TICKS:
         axis |= {"dtick": 1, "range": [0 if from_zero else min(known) - 0.7, max(known) + 0.7]}
     return axis
 
@@ -135,7 +105,14 @@ def put_legend_above_clock(figure: go.Figure) -> None:
     figure.update_layout(height=plot_px + top + layout.margin.b, margin_t=top, legend=place | {"traceorder": "normal"})
 
 
+def translucent(colour: str, opacity: float) -> str:
+    """`colour` is written as #rrggbb."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
 def ink_on(colour: str) -> str:
     """White or black, whichever reads better on a colour written as #rrggbb."""
     red, green, blue = ((value / 255) ** 2.2 for value in bytes.fromhex(colour[1:]))
-    return "white" if 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.23 else "black"
+    luminance = 0.2126 * red + 0.7152 * green + 0.0722 * blue
+    return "white" if luminance < _DARK_LUMINANCE else "black"

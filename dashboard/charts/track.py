@@ -5,12 +5,13 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from railweave.dashboard.charts.clock_axis import at
 from railweave.dashboard.charts.paths import DAY, Closure, Corridor, Span
-from railweave.dashboard.charts.style import at
+from railweave.dashboard.charts.style import GREY, ORANGE, translucent
 from railweave.dashboard.wording import clock, literal
 
-_SINGLE_TRACK = {"fillcolor": "rgba(230,159,0,0.13)"}
-_CLOSED = {"fillcolor": "rgba(133,139,148,0.18)", "fillpattern": {"shape": "/", "fgcolor": "rgba(133,139,148,0.6)"}}
+_SINGLE_TRACK = {"fillcolor": translucent(ORANGE, 0.13)}
+_CLOSED = {"fillcolor": translucent(GREY, 0.18), "fillpattern": {"shape": "/", "fgcolor": translucent(GREY, 0.6)}}
 
 Box = tuple[int, int, float, float]  # first and last minute, upper and lower km
 
@@ -33,7 +34,7 @@ def add_track(figure: go.Figure, corridor: Corridor, span: Span) -> None:
             hovertext=[_about(corridor, closure) for closure, _, _ in closures],
             hoverinfo="text",
             mode="markers",
-            marker={"opacity": 0, "size": 24, "color": "#858b94"},
+            marker={"opacity": 0, "size": 24, "color": GREY},
             legendgroup="closed",
             showlegend=False,
         )

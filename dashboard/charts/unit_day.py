@@ -6,9 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 import polars as pl
 
+from railweave.dashboard.charts.clock_axis import at
 from railweave.dashboard.charts.diagram import highlight
 from railweave.dashboard.charts.paths import Corridor, Span, TrainPath
-from railweave.dashboard.charts.style import GREY, ORANGE, Colouring, at
+from railweave.dashboard.charts.style import GREY, ORANGE, Colouring
 from railweave.dashboard.wording import clock, literal
 
 _LINES: dict[str, dict[str, Any]] = {

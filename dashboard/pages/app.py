@@ -24,6 +24,8 @@ PAGES = [
     st.Page("console.py", title="SQL", url_path="sql"),
 ]
 
+WATCH_SECONDS = 5  # between two looks for new runs
+
 # The tables' own download button is hidden, as its file would let a spreadsheet run a name as a formula.
 STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2.5rem 3rem; }
@@ -37,7 +39,7 @@ def stored_runs() -> int:
     return len(query("SELECT run_id FROM batch_runs"))
 
 
-@st.fragment(run_every=5)
+@st.fragment(run_every=WATCH_SECONDS)
 def watch_for_runs(shown: int) -> None:
     with suppress(DatabaseError), opened():
         if stored_runs() != shown:

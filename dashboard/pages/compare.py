@@ -4,10 +4,10 @@ import polars as pl
 import streamlit as st
 
 from railweave.dashboard.database import query, saved_query
-from railweave.dashboard.display import show_table
+from railweave.dashboard.display import show_changes, show_table
 from railweave.dashboard.moves import moves_between, show_moves
 from railweave.dashboard.pickers import Run, pick_run, reason
-from railweave.dashboard.wording import plain
+from railweave.dashboard.wording import WEEKDAYS, plain
 
 FIGURES = {
     "units": "EMUs",
@@ -37,7 +37,7 @@ def page() -> None:
             st.warning(plain(f"The run {title} has no plan. {reason(run['status'], run['message'])}"))
         if run["start_run_id"] and run["method"] not in ("manual", "tradeoff"):
             st.warning(f"The run {title} had a warm start from {run['start_run_id']}, and so more search time.")
-    if {before["period_days"], after["period_days"]} == {1, 7}:
+    if {before["period_days"], after["period_days"]} == {1, len(WEEKDAYS)}:
         st.warning("One run plans a day and the other a week, so of their figures only the EMUs and the cost compare.")
     if before["run_id"] == after["run_id"]:
         st.info("These are the same run. Choose another batch, scenario or method above.")
@@ -46,7 +46,8 @@ def page() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Figures")
-        show_table(figures(before, after), f"figures-{name}", changes=["Change"])
+        figures = [(label, before[column], after[column]) for column, label in FIGURES.items()]
+        show_changes(figures, ("Before", "After"), f"figures-{name}")
     with right:
         st.subheader("Settings that differ")
         settings = changes.filter(pl.col("Table").is_in(["run", "setting"])).drop("Table")
@@ -60,7 +61,7 @@ def page() -> None:
 
 def counterpart(run: Run) -> str:
     """The original of an edited plan, or another method in the same batch, or else the nearest run of the scenario."""
-    likest = query(
+    nearest = query(
         """SELECT run_id FROM batch_runs
            ORDER BY run_id = $1, run_id IS DISTINCT FROM $5, case_name <> $2, scenario <> $3, batch_id <> $4,
                     method <> 'sequential', if(method = 'tradeoff', -units, 0), started_at DESC
@@ -68,13 +69,7 @@ def counterpart(run: Run) -> str:
         *(run[column] for column in ("run_id", "case_name", "scenario", "batch_id")),
         run["start_run_id"] if run["method"] == "manual" else None,
     )
-    return str(likest.item())
-
-
-def figures(before: Run, after: Run) -> pl.DataFrame:
-    rows = [(label, before[column], after[column]) for column, label in FIGURES.items()]
-    table = pl.DataFrame(rows, {"Figure": pl.String, "Before": pl.Float64, "After": pl.Float64}, orient="row")
-    return table.with_columns(Change=pl.col("After") - pl.col("Before")).with_columns(pl.col(pl.Float64).round(0))
+    return str(nearest.item())
 
 
 def show_differences(rows: pl.DataFrame, name: str) -> None:

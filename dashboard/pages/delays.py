@@ -44,10 +44,8 @@ def page() -> None:
 def pick_simulation(run_id: str) -> dict[str, Any] | None:
     found = query("FROM delays WHERE run_id = ? ORDER BY simulated_at DESC", run_id)
     labels = {
-        row[
-            "simulation_id"
-        ]: f"{counted(row['days'], 'day')} · seed {row['seed']} · {row['simulated_at']:%Y-%m-%d %H:%M:%S}"
-        for row in found.iter_rows(named=True)
+        simulation_id: f"{counted(days, 'day')} · seed {seed} · {moment:%Y-%m-%d %H:%M:%S}"
+        for simulation_id, days, seed, moment in found["simulation_id", "days", "seed", "simulated_at"].rows()
     }
     chosen = next(iter(labels), None)
     if len(labels) > 1:

@@ -7,11 +7,12 @@ import streamlit as st
 
 from railweave.dashboard.address import day_in_address
 from railweave.dashboard.charts.explanation import shares_chart
+from railweave.dashboard.charts.paths import DAY
 from railweave.dashboard.database import database_file
 from railweave.dashboard.display import link, show_chart, show_table
 from railweave.dashboard.network import station_names
 from railweave.dashboard.pickers import Run, pick_plan
-from railweave.dashboard.wording import counted, plain
+from railweave.dashboard.wording import clock, counted, plain
 from railweave.pipelines.explain import Explanation, explain_run
 
 KEPT_EXPLANATIONS = 8
@@ -57,7 +58,7 @@ def show_peak(run: Run, explanation: Explanation) -> None:
     assert peak is not None
     st.subheader("The peak")
     st.markdown(plain(peak.text))
-    moment = {"time": f"{peak.minute // 60 % 24:02d}:{peak.minute % 60:02d}", **day_in_address(run, peak.day)}
+    moment = {"time": clock(peak.minute % DAY), **day_in_address(run, peak.day)}
     link("network", "The map at that time", run=run["run_id"], **moment)
     rows = [(u.unit, u.fleet, u.activity, names[u.station], u.train, u.text) for u in peak.units]
     table = pl.DataFrame(rows, ["Unit", "Fleet", "Is", "At or to", "Train", "In words"], orient="row")

@@ -11,12 +11,13 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from railweave.dashboard.database import database_file
-from railweave.dashboard.display import link, show_command, show_table
+from railweave.dashboard.display import link, show_changes, show_command, show_table
 from railweave.dashboard.pickers import Run, pick_plan, summary
 from railweave.dashboard.wording import counted, plain
 from railweave.pipelines import CaseError
 from railweave.pipelines.export.exporter import export_plan
 from railweave.pipelines.export.plan_feed import FeedFacts
+from railweave.pipelines.ingest.workbook import WORKBOOK_SUFFIXES
 from railweave.pipelines.verify import Verdict, verify_plan
 from railweave.sql import DatabaseError
 
@@ -73,7 +74,7 @@ def ask_for_plan() -> Sequence[UploadedFile]:
 
 
 def is_workbook(name: str) -> bool:
-    return PureWindowsPath(name).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+    return PureWindowsPath(name).suffix.lower() in WORKBOOK_SUFFIXES
 
 
 def is_private() -> bool:
@@ -129,11 +130,7 @@ def show_stored(verdict: Verdict, run_id: str) -> None:
         link("timetable", "Its timetable", run=run_id)
         link("rosters", "Its rosters", run=run_id)
         link("compare", "Compare it with the original", run=run_id)
-    table = pl.DataFrame(
-        verdict.figures, {"Figure": pl.String, "Original": pl.Float64, "Edited": pl.Float64}, orient="row"
-    )
-    table = table.with_columns(Change=pl.col("Edited") - pl.col("Original")).with_columns(pl.col(pl.Float64).round(1))
-    show_table(table, f"figures-{run_id}", changes=["Change"])
+    show_changes(verdict.figures, ("Original", "Edited"), f"figures-{run_id}")
 
 
 page()

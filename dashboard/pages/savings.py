@@ -12,7 +12,7 @@ from railweave.dashboard.database import query, saved_query
 from railweave.dashboard.display import link, show_chart, show_figures, show_table
 from railweave.dashboard.network import station_names
 from railweave.dashboard.pickers import pick_scenario, reason
-from railweave.dashboard.wording import counted, literal, plain, shortened, signed
+from railweave.dashboard.wording import WEEKDAYS, counted, literal, plain, shortened, signed
 
 METHODS = ("sequential", "coordinated")
 WITH_DUTIES = ("current", *METHODS)
@@ -105,7 +105,7 @@ def prices(saving: Saving) -> dict[str, tuple[str, str]]:
 
 
 def period_of(saving: Saving) -> str:
-    return "week" if saving["period_days"] == 7 else "day"
+    return "week" if saving["period_days"] == len(WEEKDAYS) else "day"
 
 
 def moved_trains(saving: Saving) -> str:
@@ -161,12 +161,12 @@ def show_scenarios(savings: pl.DataFrame) -> None:
 
 
 def show_reasons(saving: Saving) -> None:
-    """What several methods have to say is said once."""
-    sayers: dict[tuple[str, str | None], list[str]] = {}
+    """A message that several methods share is shown once."""
+    methods_by_outcome: dict[tuple[str, str | None], list[str]] = {}
     for method in WITH_DUTIES:
-        if saving[f"{method}_status"]:
-            sayers.setdefault((saving[f"{method}_status"], saving[f"{method}_message"]), []).append(method)
-    for (status, message), methods in sayers.items():
+        if status := saving[f"{method}_status"]:
+            methods_by_outcome.setdefault((status, saving[f"{method}_message"]), []).append(method)
+    for (status, message), methods in methods_by_outcome.items():
         who = f"{saving['scenario']}, {' and '.join(methods)}"
         if status != "finished":
             st.warning(plain(f"{who}: no plan. {reason(status, message)}"))

@@ -6,7 +6,8 @@ import polars as pl
 import streamlit as st
 
 from railweave.dashboard.address import choose, choose_day, choose_hours, choose_or_not, choose_some, day_in_address
-from railweave.dashboard.charts.diagram import add_overtakings, diagram, highlight, whole_hours
+from railweave.dashboard.charts.clock_axis import whole_hours
+from railweave.dashboard.charts.diagram import add_overtakings, diagram, highlight
 from railweave.dashboard.charts.paths import DAY, Corridor, Span, TrainPath
 from railweave.dashboard.charts.style import width_px
 from railweave.dashboard.charts.unit_day import add_unit_day
@@ -21,6 +22,7 @@ from railweave.dashboard.wording import counted, plain
 
 # Wider tables take a browser seconds to draw, so they wait to be asked for.
 MOST_COLUMNS = 300
+LEAST_COLUMN_PX = 105  # for an arrival and a departure in brackets
 # A train or a unit brings its own line, and must not be hidden by a filter that was set for another.
 FILTERS = (*LINE, "hours", "direction", "class", "route")
 
@@ -128,7 +130,7 @@ def show_times(run_id: str, corridor: Corridor, paths: Sequence[TrainPath], is_d
     st.caption(plain(f"To {corridor.towards(is_down)}. Times in brackets are not scheduled stops."))
     table = printed_timetable(corridor, paths, is_down)
     # Left alone, the grid fits a column to its first rows only.
-    widths = {train: max(105, round(width_px(train, 14)) + 16) for train in table.columns[1:]}
+    widths = {train: max(LEAST_COLUMN_PX, round(width_px(train, 14)) + 16) for train in table.columns[1:]}
     columns = {train: st.column_config.TextColumn(width=width) for train, width in widths.items()}
     name = f"timetable-{'down' if is_down else 'up'}-{run_id}"
     show_table(table, name, columns | {"Station": st.column_config.TextColumn(pinned=True)}, most_rows=25)

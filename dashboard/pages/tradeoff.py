@@ -4,7 +4,8 @@ import polars as pl
 import streamlit as st
 
 from railweave.dashboard.address import choose, choose_day, day_in_address, put_in_address
-from railweave.dashboard.charts.diagram import diagram, highlight, whole_hours
+from railweave.dashboard.charts.clock_axis import whole_hours
+from railweave.dashboard.charts.diagram import diagram, highlight
 from railweave.dashboard.charts.tradeoff import tradeoff_chart
 from railweave.dashboard.colours import default_colouring
 from railweave.dashboard.corridor import pick_corridor
@@ -17,6 +18,7 @@ from railweave.dashboard.wording import counted, plain
 
 OF_SHIFTS = {"moved_trains": "Trains moved", "shift_min": "Shifts, min"}
 OF_A_SCHEME = {"travel_min": "Travel, min", "unevenness": "Unevenness"}
+MANY_MOVES, FEW_MOVES_PX, MANY_MOVES_PX = 100, 2.2, 1.2
 
 
 def page() -> None:
@@ -110,7 +112,7 @@ def show_diagram(step: Run, moved: set[str]) -> None:
     span, colouring = (60 * first, 60 * last), default_colouring(run_id, {path.train for path in paths})
     figure = diagram(corridor, paths, colouring, span, faded=bool(moved), repeats_daily=step["period_days"] == 1)
     own = [path for path in paths if path.train in moved]
-    highlight(figure, corridor, own, colouring, span, width=2.2 if len(own) < 100 else 1.2)
+    highlight(figure, corridor, own, colouring, span, width=FEW_MOVES_PX if len(own) < MANY_MOVES else MANY_MOVES_PX)
     show_chart(figure, f"diagram-{run_id}")
 
 

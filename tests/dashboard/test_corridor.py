@@ -8,7 +8,7 @@ from railweave.dashboard.charts.style import Colouring
 from railweave.solver.model.case import Section, Station
 from railweave.sql import begin_batch
 from tests.cases import line, published
-from tests.dashboard.pages import charts, control, drawn, table, visit
+from tests.dashboard.pages import charts, control, drawn, said, table, visit
 from tests.sql.plans import case_of, plan_of, store, timed
 
 pytestmark = pytest.mark.slow
@@ -41,3 +41,5 @@ def test_on_a_network_the_corridor_is_picked_by_its_ends_and_a_station_on_the_wa
     assert b < 99 and d > 102, "the names of close stations move apart"
     app = drawn(control(app, "From").set_value("D").run())
     assert table(app, "Station")["Station"] == ["D", "B", "C"]
+    app = drawn(control(app, "Via").set_value("A").run())
+    assert "No line between these ends was found through A" in said(app.caption)

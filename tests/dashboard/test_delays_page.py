@@ -1,6 +1,6 @@
 import pytest
 
-from railweave.dashboard.charts.style import at
+from railweave.dashboard.charts.clock_axis import at
 from railweave.solver.delays.days import simulate
 from railweave.solver.delays.incident import trace_incident
 from railweave.sql import begin_batch
