@@ -15,12 +15,21 @@ from typing import NamedTuple
 # The chance of one character.
 _ASCII, _RARE = 1 / 25, 1e-7
 _ACCENTED, _FOREIGN_LETTER, _PUNCTUATION, _SYMBOL = 4e-2, 1e-4, 1e-2, 1e-4
+_OF_A_PLACE_NAME = 3e-3
 # What is left of that chance where the character is out of place.
 _SCRIPTS_MIX, _ACCENTS_MEET, _CAPITAL_INSIDE, _VOWELS_MEET, _THIRD_CONSONANT = 1 / 100, 1 / 6, 1 / 200, 1 / 4, 1 / 5
-_AFTER_A_SIGN, _MISSPELT = 1 / 3, 1 / 100
+_AFTER_A_SIGN, _MISSPELT, _DOUBLED = 1 / 3, 1 / 100, 1 / 5
+# Greek or Cyrillic names are seldom all in capitals, but that is how their code pages show most Chinese ones.
+_IN_CAPITALS = 1 / 30
 
 _PUNCTUATION_MARKS = "‘’“”•–—\xa0"
 _VOWELS = "aeiouyæøœıαεηιουωаеиоуыэюяієъь"
+# The Han characters that names of stations have most often, in their simplified, traditional and Japanese forms.
+_PLACE_NAME_CHARACTERS = frozenset(
+    "东東南西北中上下前后内大小新老高长長站駅车車场場港桥橋门門口关關路线線市县縣镇鎮村庄莊城州京都家"
+    "山岭嶺峰岗岡丘谷川江河湖海水泉溪沙湾灣浜滨津浦岛島洲田原野林木松花竹石金银井阳陽天云雲日春"
+    "安宁寧平和昌兴興德化通台临定永福宜吉庆丰华龙龍凤马黄白青广廣武清明远义義光古三五"
+)
 # Western languages do not put these letters here, but Windows-1252 shows them for the letters of other code pages.
 _NOT_WESTERN = re.compile(
     r"ñ(?![aeiouáéíóú])|õ(?![eh])|ã[ur]|[ìù]\B|[aeiou]ò|ø[aeií]|\bð|\Bþ|ý(?!r[ai]|j)|ç[^\Waouãõâô]", re.IGNORECASE
@@ -28,10 +37,12 @@ _NOT_WESTERN = re.compile(
 
 # Nor does a Slavic name end like Liège or Asnières, which is how the Central European pages would show them.
 _NOT_CENTRAL = re.compile(r"[iuy]č(?:[rgvmt]|gn|vr)es?\b", re.IGNORECASE)
+# A Greek word in capitals has no accent.
+_NOT_GREEK = re.compile(r"[ΆΈΉΊΌΎΏ][Α-Ω]")
 
 
 class CodePage(NamedTuple):
-    """`languages` give a character's chance, one for each language that is written in the page."""
+    """`prior` says how common the page is. `languages` give a character's chance in each language written in it."""
 
     codec: str
     name: str
@@ -47,6 +58,8 @@ class CodePage(NamedTuple):
         fit = sum(math.log(self._fit(earlier, *pair)) for pair, earlier in pairs.items())
         if self.misspellings:
             fit += math.log(_MISSPELT) * len(set(self.misspellings.findall(text)))
+        if not self.is_latin and _is_in_capitals(text):
+            fit += math.log(_IN_CAPITALS)
         return fit + max(
             sum(math.log(_ASCII if character.isascii() else chance(character)) for _, character in pairs)
             for chance in self.languages
@@ -68,7 +81,13 @@ class CodePage(NamedTuple):
         ):
             fit *= _CAPITAL_INSIDE
         sounds = "".join(map(_sound, (earlier, before, character)))
+        if before == character and sounds[-1] != " " and not self.is_latin:
+            fit *= _MISSPELT if earlier == character else _DOUBLED
         return fit * (_VOWELS_MEET if sounds.endswith("vv") else _THIRD_CONSONANT if sounds == "ccc" else 1)
+
+
+def _is_in_capitals(text: str) -> bool:
+    return "".join(character for character in text if not character.isascii()).isupper()
 
 
 @cache
@@ -80,7 +99,7 @@ def _sound(character: str) -> str:
 
 
 def _alphabets(first: float, falls_by: float, *alphabets: str) -> tuple[Callable[[str], float], ...]:
-    """Each alphabet lists its letters beyond ASCII, the commonest first."""
+    """Each alphabet lists its letters beyond ASCII. The commonest has the chance `first`, and each next one less."""
     return tuple(
         partial(_letter_chance, {letter: first * falls_by**rank for rank, letter in enumerate(alphabet)})
         for alphabet in alphabets
@@ -99,6 +118,8 @@ def _by_code(codec: str, *ranges: tuple[int, int, float]) -> tuple[Callable[[str
     """The standards sort their characters by how everyday they are. A range is (first code, last code, chance)."""
 
     def chance(character: str) -> float:
+        if character in _PLACE_NAME_CHARACTERS:
+            return _OF_A_PLACE_NAME
         code = int.from_bytes(character.encode(codec, "replace"))
         is_extension = codec == "gb18030" and code & 0xFF < 0xA1
         return next((p for first, last, p in ranges if first <= code <= last and not is_extension), _RARE)
@@ -153,8 +174,8 @@ CODE_PAGES = (
     CodePage("koi8-u", "KOI8", 0.01, _CYRILLIC),
     CodePage("cp866", "DOS code page 866", 0.01, _CYRILLIC),
     CodePage("iso8859-5", "ISO 8859-5", 0.002, _CYRILLIC),
-    CodePage("cp1253", "Windows-1253", 0.2, _GREEK),
-    CodePage("iso8859-7", "ISO 8859-7", 0.005, _GREEK),
+    CodePage("cp1253", "Windows-1253", 0.2, _GREEK, misspellings=_NOT_GREEK),
+    CodePage("iso8859-7", "ISO 8859-7", 0.005, _GREEK, misspellings=_NOT_GREEK),
     CodePage(
         "gb18030",
         "GB18030",

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from functools import lru_cache
 
 from railweave.pipelines.ingest.code_pages import CODE_PAGES, CodePage
 from railweave.pipelines.ingest.problems import CaseError, Problems, quoted
@@ -16,6 +17,10 @@ _MARKS = {
 }
 # Files that lie together were most likely saved on one machine.
 _ODDS_OF_THE_SAME_PAGE = 10_000
+# The code page is told from so many different words, which are sought in so many bytes.
+_SAMPLE_WORDS, _SEARCHED_BYTES = 300, 200_000
+_WEIGHED_BYTES = 3_000  # of that sample, as weighing is slow
+_AROUND = 20  # characters, which are taken to hold the rest of a word
 # Every code page leaves this as it is. Python's codecs for escapes and host names do not.
 _PLAIN_TEXT = r"a,1\u0041.xn--a"
 
@@ -32,7 +37,7 @@ def decode(
     try:
         text = _decoded(data, encoding)
     except UnicodeDecodeError as error:
-        if encoding or (page := _likeliest(data, _likeliest(neighbours))) is None:
+        if encoding or (page := _likeliest(data, _page_of_neighbours(neighbours))) is None:
             number = error.object[: error.start].count(b"\n") + 1
             where = f"{file}, {'line' if is_toml else 'row'} {number}"
             problems.add(where, f"a character is damaged or in another encoding. Retype it. {remedy}")
@@ -72,9 +77,8 @@ def _example(text: str) -> str:
     foreign = re.compile(r"[^\x00-\x7f]")
     found = foreign.search(text, text.find("\n") + 1) or foreign.search(text)
     place = found.start() if found else 0
-    before, after = (
-        re.split(r"[,;\t\r\n]", part) for part in (text[max(0, place - 20) : place], text[place : place + 21])
-    )
+    parts = text[max(0, place - _AROUND) : place], text[place : place + _AROUND + 1]
+    before, after = (re.split(r"[,;\t\r\n]", part) for part in parts)
     return before[-1] + after[0]
 
 
@@ -82,9 +86,10 @@ def legacy_sample(data: bytes) -> bytes:
     """Some words that are not ASCII, if the data is in a code page. Empty for Unicode, even where that is damaged."""
     if _unicode_codec(data) != "utf-8" or not (first := re.search(rb"[\x80-\xff]", data)):
         return b""
-    words = re.split(rb"[\x00-\x2f;]+", data[max(0, first.start() - 20) : first.start() + 200_000] + b" ")
-    words = words[:-1] if len(data) < first.start() + 200_000 else words[:-2]
-    sample = b" ".join(list(dict.fromkeys(word for word in words if not word.isascii()))[:300])
+    end = first.start() + _SEARCHED_BYTES
+    words = re.split(rb"[\x00-\x2f;]+", data[max(0, first.start() - _AROUND) : end])
+    words = words if len(data) < end else words[:-1]  # The last word may have been cut.
+    sample = b" ".join(list(dict.fromkeys(word for word in words if not word.isascii()))[:_SAMPLE_WORDS])
     text = sample.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
     # Two bytes of a code page often pass for UTF-8 by chance, but seldom for an accented letter; nor do three.
@@ -104,8 +109,13 @@ def _unicode_codec(data: bytes) -> str:
     return "utf-8"
 
 
+@lru_cache(maxsize=1)
+def _page_of_neighbours(sample: bytes) -> CodePage | None:
+    return _likeliest(sample)
+
+
 def _likeliest(data: bytes, favoured: CodePage | None = None) -> CodePage | None:
-    if not (sample := legacy_sample(data)):
+    if not (sample := legacy_sample(data)[:_WEIGHED_BYTES]):
         return None
     weights = {
         page: page.log_chance(sample) + math.log(page.prior * (_ODDS_OF_THE_SAME_PAGE if page is favoured else 1))
