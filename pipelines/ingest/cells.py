@@ -17,6 +17,7 @@ DecimalMark = Literal[".", ","] | None
 SPREADSHEET_ERROR = re.compile(
     r"#(N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|SPILL!|CALC!|UNCALCULATED|#{2,})"
 )
+SEVERAL_WORDS = re.compile(r"\w \w|[\u3040-\u9fff]{4}")
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _SPACES = re.compile(r"(?<! ) *+[^\S ]\s*+")
 # Normalising takes the square of the length of a run of accents, and no real text has a run like this.

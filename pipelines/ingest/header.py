@@ -108,7 +108,7 @@ def _body(sheet: Sheet, header: Header, problems: Problems) -> str | None:
         list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), header.row))
         for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             row += 1
-            if any(cell.strip() for cell in cells[width:]):
+            if len(cells) > width and any(cell.strip() for cell in cells[width:]):
                 problems.add(
                     f"{sheet.source}, row {row}",
                     f"has {len(cells)} cells, but the header has {width}. "

@@ -21,6 +21,7 @@ _UNITS = {
     "arrival": ("hhmm",),
     "departure": ("hhmm",),
 }
+_ANY_UNIT = tuple(unit for units in _UNITS.values() for unit in units)
 _BETWEEN_LANGUAGES = re.compile(r"[/()（）|]|(?<=[\u3000-\u9fff]) ?(?=[a-zA-Z])|(?<=[a-zA-Z]) ?(?=[\u3000-\u9fff])")
 
 
@@ -47,14 +48,14 @@ class Headings:
         word = key(text).replace("_", "")
         if own := text if text in self.names else self._by_key.get(word.replace("/", "")) or self._by_key.get(word):
             return {own: OWN_NAME}
-        if found := self._translated(fold(text)):
+        if (found := self._translated(fold(text))) or not _BETWEEN_LANGUAGES.search(text):
             return found
         parts = [self._translated(word) for word in map(fold, _BETWEEN_LANGUAGES.split(text)) if word]
         return {name: meaning for name, meaning in parts[0].items() if all(name in p for p in parts)} if parts else {}
 
     def _translated(self, word: str) -> dict[str, Meaning]:
         found = self._listed(word)
-        for end, units in _UNITS.items():
+        for end, units in _UNITS.items() if word.endswith(_ANY_UNIT) else ():
             for unit in filter(word.endswith, units):
                 found = {n: m for n, m in self._listed(word.removesuffix(unit)).items() if n.endswith(end)} | found
         for run_word, meaning in self._run_words.items() if self._runs else ():

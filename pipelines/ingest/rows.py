@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from railweave.pipelines.ingest.cells import clean, plain, readings
+from railweave.pipelines.ingest.cells import SEVERAL_WORDS, clean, plain, readings
 from railweave.pipelines.ingest.entries import Kind, entry_of, event_of
 from railweave.pipelines.ingest.header import RawTable
 from railweave.pipelines.ingest.headings import is_remark
@@ -17,7 +17,6 @@ from railweave.solver.model.layouts import TIMETABLE
 
 _TIMES = ("arrival", "departure")
 _OF_TRAIN = [column.name for column in TIMETABLE.columns if column.record is PublishedTrain]
-_PROSE = re.compile(r"\w \w|[\u3040-\u9fff]{4}")
 # No real table has more notes among its rows, or more different marks among its times.
 _MOST_NOTES, _MOST_MARKS = 200, 5_000
 
@@ -54,7 +53,7 @@ def _notes(cells: pl.DataFrame, has_lone_names: bool) -> list[int]:
         is_marked = bool(re.match(r"[*#※†] ?\w+\W+\w", text)) or (":" in text and is_remark(text.partition(":")[0]))
         heads_rows = place + 1 < cells.height and not cells[place + 1, column + 1].strip()
         is_apart = place == 0 or cells[place - 1, 0] < row - 1 or cells[place - 1, 0] in notes
-        if is_apart and (is_marked or (_PROSE.search(text) and not has_lone_names and not heads_rows)):
+        if is_apart and (is_marked or (SEVERAL_WORDS.search(text) and not has_lone_names and not heads_rows)):
             notes.append(row)
     return notes
 

@@ -4,10 +4,11 @@ import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 from railweave.pipelines.ingest import limits
-from railweave.pipelines.ingest.cells import clean, key, plain
+from railweave.pipelines.ingest.cells import SEVERAL_WORDS, clean, key, plain
 from railweave.pipelines.ingest.header import HEADER_WITHIN_ROWS, Header, RawTable, find_header
 from railweave.pipelines.ingest.headings import OWN_NAME, Headings, is_remark
 from railweave.pipelines.ingest.language import words
@@ -24,7 +25,7 @@ _OUR_REMARKS = "meaning"  # in the workbooks that railweave writes
 _TAKE_WORDS = [name for name, setting in SETTINGS.items() if isinstance(setting.kind, Depots | Weekday)]
 _OWNER_AND_NUMBER = re.compile(r"[:=] ?\d")
 _NUMBER_OR_TIME = re.compile(r"\d+(?:[.,:]\d+)?")
-_SEVERAL_WORDS = re.compile(r"\w \w|[\u3040-\u9fff]{4}")
+_KEY_WITHIN = 500  # characters of a line
 
 
 class Entry(NamedTuple):
@@ -97,7 +98,7 @@ class _Lines:
         self._numbers: dict[tuple[str, ...], int] = {}
         table: tuple[str, ...] = ()
         for number, line in enumerate(text.split("\n"), start=1):
-            if match := re.match(r'\[([^\]]+)\]|((?:"[^"]*"|[^=#"])+)=', line.strip()[:500]):
+            if match := re.match(r'\[([^\]]+)\]|((?:"[^"]*"|[^=#"])+)=', line.strip()[:_KEY_WITHIN]):
                 parts = tuple(
                     part.strip("\"'") for part in re.findall(r"\"[^\"]*\"|'[^']*'|[\w-]+", match[1] or match[2])
                 )
@@ -157,7 +158,11 @@ def sheet_blocks(raw: RawTable, problems: Problems) -> Blocks | None:
             if header[place] in blocks.scenarios:
                 problems.add(raw.where(), f"scenario {quoted(header[place])} is a duplicate. Rename one of the two.")
             _block_of(blocks, names[place], raw.where())
+    quoted_header = list(map(quoted, header))
+    own_name = cache(lambda setting: _own_name(setting, raw, problems))
     for row, texts in enumerate(raw.cells.fill_null("").iter_rows(), start=raw.header_row + 1):
+        if len(blocks.scenarios) > limits.SCENARIOS:
+            break  # The reader of the blocks refuses so many.
         cells, where = [clean(text) for text in texts], raw.where(row)
         named = dict(zip(keys, cells, strict=True))
         if named.get("scenario"):
@@ -169,9 +174,7 @@ def sheet_blocks(raw: RawTable, problems: Problems) -> Blocks | None:
             elif cells[place] and not scenario:
                 problems.add(where, 'scenario is empty. Write its name, or "defaults".')
             elif cells[place]:
-                entry = Entry(
-                    f"{where}, column {quoted(header[place])}", _own_name(setting, raw, problems), cells[place]
-                )
+                entry = Entry(f"{where}, column {quoted_header[place]}", own_name(setting), cells[place])
                 _add_cell(_block_of(blocks, scenario, where), entry)
     return blocks
 
@@ -225,7 +228,7 @@ def _is_prose(cells: Sequence[str], settings: Sequence[str]) -> bool:
     values = words("yes") | words("no") | {NOTHING}
     if any(plain(text) in values or not text[0].isalpha() or _OWNER_AND_NUMBER.search(text) for text in texts):
         return False
-    return any(map(_SEVERAL_WORDS.search, texts))
+    return any(map(SEVERAL_WORDS.search, texts))
 
 
 def _block_of(blocks: Blocks, name: str, where: str) -> Block:

@@ -1,6 +1,5 @@
 """Scenarios from what was written: defaults filled in, values checked, sweeps expanded."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
@@ -17,6 +16,7 @@ from railweave.solver.model.settings import OTHER_FLEETS, SETTINGS, Settings
 
 _WITH_OWNERS = [name for name, setting in SETTINGS.items() if setting.per]
 _SETTING_AND_OWNER = re.compile(rf"({'|'.join(_WITH_OWNERS)})[ ._]+([^ ._].*)", re.IGNORECASE)
+_MOST_COUNTED = 10**12  # scenarios, in the message that refuses them
 
 
 class _Value(NamedTuple):
@@ -44,15 +44,15 @@ def read_scenarios(blocks: Blocks, draft: Draft, problems: Problems) -> Iterator
         # A scenario's scale replaces that of the defaults, even where it is written class by class.
         replaced = {value.setting for value in given if SETTINGS[value.setting].per == "class"}
         own = _with({name: defaults[name] for name in defaults.keys() - replaced}, given, block.where, problems)
-        axes = list(_axes(block, draft, problems))
-        if (count := len(names) + math.prod(map(len, axes))) > limits.SCENARIOS:
+        sweeps = list(_sweeps(block, problems))
+        if (count := len(names) + _count_points(sweeps)) > limits.SCENARIOS:
             problems.add(
                 block.where,
-                f"with {quoted(name)} there are {count:,} scenarios, past the limit of {limits.SCENARIOS:,}. "
-                "Sweep fewer values, or split the case.",
+                f"with {quoted(name)} there are {'over ' * (count > _MOST_COUNTED)}{min(count, _MOST_COUNTED):,} "
+                f"scenarios, past the limit of {limits.SCENARIOS:,}. Sweep fewer values, or split the case.",
             )
             return
-        for point in product(*axes):
+        for point in product(*_axes(sweeps, draft, problems)):
             values = {value.label: written(value.label, value.value) for value in point}
             full_name = " ".join([name, *(f"{label}={shown(value)}" for label, value in values.items())])
             if full_name in names:
@@ -99,20 +99,33 @@ def _values(block: Block, draft: Draft, problems: Problems) -> list[_Value]:
     return list(values.values())
 
 
-def _axes(block: Block, draft: Draft, problems: Problems) -> Iterator[list[_Value]]:
-    """The values of each swept setting."""
+def _sweeps(block: Block, problems: Problems) -> Iterator[Entry]:
+    """Each swept setting with its list of values, as they are written."""
     entries = []
     for entry in block.sweep:
         if (name := key(entry.setting)) in _WITH_OWNERS and isinstance(entry.value, dict):
             entries += [Entry(entry.where, f"{name}.{owner}", values) for owner, values in entry.value.items()]
         else:
             entries.append(entry)
-    swept = set()
     for where, setting, values in entries:
-        if not isinstance(values, list) or not values:
+        if isinstance(values, list) and values:
+            yield Entry(where, setting, values)
+        else:
             problems.add(where, f"the sweep of {quoted(setting)} has no list of values. Write one like [15, 20, 25].")
-            continue
-        parsed = (_parse(Entry(where, setting, value), draft, problems) for value in values[: limits.SCENARIOS + 1])
+
+
+def _count_points(sweeps: Iterable[Entry]) -> int:
+    count = 1
+    for sweep in sweeps:
+        count = min(count * len(sweep.value), _MOST_COUNTED + 1)
+    return count
+
+
+def _axes(sweeps: Iterable[Entry], draft: Draft, problems: Problems) -> Iterator[list[_Value]]:
+    """The sound values of each swept setting."""
+    swept = set()
+    for where, setting, values in sweeps:
+        parsed = (_parse(Entry(where, setting, value), draft, problems) for value in values)
         if axis := [value for value in parsed if value]:
             if axis[0].label in swept:
                 problems.add(where, f"the sweep of {quoted(setting)} is a duplicate. Delete one of the two.")

@@ -24,6 +24,12 @@ FILES = {
     "blanks in a setting": ("scenarios.toml", f'[defaults]\nday_start = "6{BLANKS}x"', "20,000 characters"),
     "a long number": ("scenarios.toml", "[defaults]\nturnaround_min = " + "9" * 5000, "200 characters"),
     "many depots": ("scenarios.toml", f"[defaults]\nclosed_depots = {[*map(str, range(5000))]}", "is no depot"),
+    "many long sweeps": (
+        "scenarios.toml",
+        "[scenarios.a.sweep]\n" + "".join(f"scale.c{k} = {[1] * 50}\n" for k in range(50)),
+        "over 1,000,000,000,000 scenarios",
+    ),
+    "many scenarios": ("scenarios.csv", "scenario,slots\n" + "".join(f"s{k},\n" for k in range(20_000)), "2,001"),
     "blanks in a sheet's setting": ("scenarios.csv", f"setting,defaults\nday_start,6{BLANKS}x", "20,000 characters"),
     "blanks in a number": ("sections.csv", f"from_station,to_station,km\nASH,BRK,24{BLANKS}x", LONG),
     "blanks after a quote": ("sections.csv", f'from_station,to_station,km\nASH,BRK,"24{BLANKS}x"', "a cell is past"),
