@@ -25,9 +25,10 @@ class DepotRows:
 def read_depot_hours(
     raw: RawTable, stations: Table | None, classes: Table | None, problems: Problems
 ) -> DepotRows | None:
-    table = read_added_table(raw, DEPOT_HOURS, problems, _gives_a_time)
-    if table is None:
-        return None
+    return read_added_table(raw, DEPOT_HOURS, problems, _gives_a_time, lambda table: _rows(table, stations, classes))
+
+
+def _rows(table: Table, stations: Table | None, classes: Table | None) -> DepotRows:
     table.refer("station", stations, "station")
     table.refer("fleet", classes, "fleet")
     has_depot = dict(zip(stations.values["station"], stations.values["depot"], strict=True)) if stations else {}
@@ -40,7 +41,7 @@ def read_depot_hours(
             table.refuse(row, f"{empty} is empty. Give both opens and closes, or neither for the whole day.")
             continue
         if has_depot.get(cells["station"]) is False:
-            problems.warn(
+            table.problems.warn(
                 table.where(row), f"is not used, as {quoted(cells['station'])} has no depot. Set depot to yes."
             )
         records[row] = DEPOT_HOURS.record_of(cells)

@@ -10,10 +10,13 @@ from railweave.solver.model.case import Headway
 from railweave.solver.model.layouts import HEADWAYS
 
 
-def read_headways(raw: RawTable, stations: Table | None, problems: Problems) -> Iterator[Headway]:
-    table = read_added_table(raw, HEADWAYS, problems, _names_an_event)
-    if table is None:
-        return
+def read_headways(raw: RawTable, stations: Table | None, problems: Problems) -> tuple[Headway, ...]:
+    return (
+        read_added_table(raw, HEADWAYS, problems, _names_an_event, lambda table: (*_headways(table, stations),)) or ()
+    )
+
+
+def _headways(table: Table, stations: Table | None) -> Iterator[Headway]:
     table.refer("station", stations, "station")
     first_rows: dict[tuple[str | None, str, str], int] = {}
     for row, cells in table:
@@ -26,7 +29,7 @@ def read_headways(raw: RawTable, stations: Table | None, problems: Problems) -> 
             table.refuse(row, f"{events} at {place} is a duplicate of row {other}. Delete one of the two.")
             continue
         if {headway.first, headway.second} == {"arrive", "depart"}:
-            problems.warn(
+            table.problems.warn(
                 table.where(row),
                 f"{events} is not used. A headway lies between two trains that enter one section (depart or pass), "
                 "or two that leave it (arrive or pass).",

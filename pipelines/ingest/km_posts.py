@@ -15,7 +15,7 @@ from railweave.solver.model.layouts import SECTIONS, STATIONS
 
 KM_POST = Column(Number(-5_000, 20_000, unit="km"), "the station's place on the line, in km", name="km_post")
 STATIONS_WITH_POSTS = replace(STATIONS, columns=(*STATIONS.columns, KM_POST))
-[_LENGTH] = (column.kind for column in SECTIONS.columns if column.name == "km" and isinstance(column.kind, Number))
+[SECTION_KM] = (column.kind for column in SECTIONS.columns if column.name == "km" and isinstance(column.kind, Number))
 
 
 def has_km_posts(stations: RawTable | None) -> bool:
@@ -30,12 +30,12 @@ def sections_between_posts(stations: Table) -> tuple[Section, ...]:
         rows.sort(key=lambda row: row[2], reverse=posts == sorted(posts, reverse=True))
     sections = []
     for (_, start, first), (row, end, second) in pairwise(rows):
-        km = _LENGTH.least if None in (first, second) else round(abs(second - first), 6)
-        if start != end and not _LENGTH.fits(km):
+        km = SECTION_KM.least if None in (first, second) else round(abs(second - first), 6)
+        if start != end and not SECTION_KM.fits(km):
             stations.refuse(
                 row, f"{quoted(end)} is {km:g} km from {quoted(start)} by their km posts. Correct one of them."
             )
-        sections += [Section(start, end, km or _LENGTH.least)] if start != end else []
+        sections += [Section(start, end, km or SECTION_KM.least)] if start != end else []
     stations.problems.tell(stations.source, f"the km posts give one line of {len(sections):,} sections.")
     return tuple(sections)
 

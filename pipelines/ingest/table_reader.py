@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from railweave.pipelines.ingest import limits
+from railweave.pipelines.ingest.added_columns import OFTEN_THE_PLANNERS
 from railweave.pipelines.ingest.cells import (
     SPREADSHEET_ERROR,
     DecimalMark,
@@ -193,13 +194,16 @@ def _parse_column(table: Table, column: Column, texts: pl.Series, notation: Nota
             any_read |= bool(text) and parsed[-1] is not None
             if text and (doubt := _doubt(column, text, notation)) and doubt not in doubts:
                 doubts[doubt] = table.where(table.row_numbers[codes.index(code)]), text
-    if may_be_other and refused and not any_read:
+    if may_be_other and refused and (not any_read or column.name in OFTEN_THE_PLANNERS):
         code, cause = next(iter(refused.items()))
+        unread = "some of its cells cannot" if any_read else "none of its cells can"
         table.problems.warn(
             table.where(table.row_numbers[codes.index(code)]),
-            f"column {quoted(column.name)} is not used, as none of its cells can be read. Here, {cause}",
+            f"column {quoted(column.name)} is not used, as {unread} be read. Here, {cause}",
         )
         parsed, refused = [_if_empty(column)] * len(parsed), {}
+    elif may_be_other:
+        refused = {code: f"{cause} If the column means something else, rename it." for code, cause in refused.items()}
     table.values[column.name] = [parsed[code] for code in codes]
     for doubt, (where, text) in doubts.items():
         table.problems.warn(where, f"{column.name} {quoted(text)} {doubt}")

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from railweave.pipelines.ingest.added_tables import read_train_table
+from railweave.pipelines.ingest.added_tables import read_added_table
 from railweave.pipelines.ingest.depot_hours import DepotRows, read_depot_hours
 from railweave.pipelines.ingest.duties import duties_of
 from railweave.pipelines.ingest.header import RawTable
 from railweave.pipelines.ingest.headways import read_headways
 from railweave.pipelines.ingest.km_posts import (
+    SECTION_KM,
     STATIONS_WITH_POSTS,
     check_order_of_posts,
     has_km_posts,
@@ -23,7 +24,7 @@ from railweave.pipelines.ingest.rows import filled_rows
 from railweave.pipelines.ingest.table import Table
 from railweave.pipelines.ingest.table_reader import read_table
 from railweave.pipelines.ingest.timetable_parts import read_timetable
-from railweave.solver.model.case import Route, SchemeRow, Section, Station, Tables, TrainClass
+from railweave.solver.model.case import DutyRow, Link, Route, SchemeRow, Section, Station, Tables, TrainClass
 from railweave.solver.model.layouts import (
     CLASSES,
     DUTIES,
@@ -88,7 +89,7 @@ def read_tables(raw_tables: Mapping[str, RawTable], timetables: Sequence[RawTabl
         check_order_of_posts(stations, tables)
     tables = _with_links_and_duties(tables, raw_tables, timetable, stations, problems)
     if raw := raw_tables.get("headways"):
-        tables = replace(tables, headways=tuple(read_headways(raw, stations, problems)))
+        tables = replace(tables, headways=read_headways(raw, stations, problems))
     depot_rows = None
     if (raw := raw_tables.get("depot_hours")) and (depot_rows := read_depot_hours(raw, stations, classes, problems)):
         tables = replace(tables, depot_hours=tuple(depot_rows.records.values()))
@@ -104,21 +105,31 @@ def _with_links_and_duties(
 ) -> Tables:
     trains = {train.name: train for train in tables.timetable}
     fleets = {kind.name: kind.fleet for kind in tables.classes}
-    links, duties = (
-        read_train_table(raw_tables[layout.name], layout, timetable, problems) if layout.name in raw_tables else None
-        for layout in (LINKS, DUTIES)
-    )
-    if links and links.row_numbers:
-        if tables.scheme and not (timetable and timetable.row_numbers):
-            links.refuse_rows(
-                links.row_numbers, "a link ties two published trains, and the case has none. Add them, or delete it."
+    names = timetable.names("train") if timetable and raw_tables.keys() & {"links", "duties"} else {}
+
+    def names_a_train(table: Table) -> bool:
+        return any(name in names for column in ("train", "next_train") for name in table.values.get(column, ()))
+
+    def links(table: Table) -> tuple[Link, ...]:
+        table.refer("train", timetable, "train")
+        table.refer("next_train", timetable, "train")
+        if table.row_numbers and tables.scheme and not (timetable and timetable.row_numbers):
+            table.refuse_rows(
+                table.row_numbers, "a link ties two published trains, and the case has none. Add them, or delete it."
             )
-        links.refer("station", stations, "station")
-        tables = replace(tables, links=tuple(links_of(links, trains, fleets)))
-    if duties and duties.row_numbers:
-        if tables.scheme:
-            problems.warn(duties.source, "is not used, as the method current plans only cases without a scheme.")
-        tables = replace(tables, duties=duties_of(duties, trains, fleets))
+        table.refer("station", stations, "station")
+        return tuple(links_of(table, trains, fleets))
+
+    def duties(table: Table) -> tuple[DutyRow, ...]:
+        table.refer("train", timetable, "train")
+        if table.row_numbers and tables.scheme:
+            table.problems.warn(table.source, "is not used, as the method current plans only cases without a scheme.")
+        return duties_of(table, trains, fleets)
+
+    if raw := raw_tables.get("links"):
+        tables = replace(tables, links=read_added_table(raw, LINKS, problems, names_a_train, links) or ())
+    if raw := raw_tables.get("duties"):
+        tables = replace(tables, duties=read_added_table(raw, DUTIES, problems, names_a_train, duties) or ())
     return tables
 
 
@@ -183,7 +194,8 @@ def _sections(table: Table, stations: Table | None) -> Iterator[Section]:
             runs = {
                 name.removeprefix(RUN_PREFIX): run for name, run in cells.items() if name.startswith(RUN_PREFIX) and run
             }
-            yield SECTIONS.record_of(cells, from_station=start, to_station=end, km=cells["km"] or 0.001, run_min=runs)
+            km = cells["km"] or SECTION_KM.least
+            yield SECTIONS.record_of(cells, from_station=start, to_station=end, km=km, run_min=runs)
 
 
 def _warn_of_one_way_single_track(table: Table) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from railweave.pipelines.ingest import limits
+from railweave.pipelines.ingest.added_columns import set_aside_own_columns
 from railweave.pipelines.ingest.header import RawTable
 from railweave.pipelines.ingest.problems import Problems, quoted
 from railweave.pipelines.ingest.running_order import put_in_running_order
@@ -31,6 +32,7 @@ def read_timetable(
             part.refer("station", stations, "station")
             if not raw.origins:
                 put_in_running_order(part, network)
+                set_aside_own_columns(raw, part)
             parts.append(part)
         if sum(len(part.row_numbers) for part in parts) > TIMETABLE.most_rows:
             problems.add(
