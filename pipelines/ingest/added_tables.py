@@ -32,8 +32,11 @@ class _Trial(Problems):
 
     def add(self, where: str, what: str) -> None:
         self.first = self.first or what
+        self.give_up()
+
+    def give_up(self) -> None:
         if self._stops:
-            raise CaseError([what])
+            super().give_up()
 
 
 def read_added_table(
@@ -71,7 +74,7 @@ def read_added_table(
 
 
 def _own_columns(raw: RawTable, layout: Layout) -> list[str]:
-    """The headings that are neither the table's nor those of remarks. None count if all may be misspelt ones."""
+    """The headings that are neither the table's nor those of remarks. None count if all may be misnamed ones."""
     header = [text for text in map(clean, raw.header) if text and not is_remark(text)]
     required = [column.name for column in layout.columns if column.required]
     matches = Headings(layout.name, [column.name for column in layout.columns]).match(header, required)

@@ -12,7 +12,7 @@ from railweave.pipelines.ingest.depot_hours import check_depot_hours
 from railweave.pipelines.ingest.encoding import check_encoding
 from railweave.pipelines.ingest.folder import Folder, text_stem
 from railweave.pipelines.ingest.plausibility import warn_of_the_unlikely
-from railweave.pipelines.ingest.problems import CaseError, Problems, closest, quoted
+from railweave.pipelines.ingest.problems import NEARLY_THE_SAME, CaseError, Problems, closest, quoted
 from railweave.pipelines.ingest.recognition import recognise
 from railweave.pipelines.ingest.scenario_files import Block, Blocks, sheet_blocks, toml_blocks
 from railweave.pipelines.ingest.scenarios import read_scenarios
@@ -70,7 +70,7 @@ def _locate(path: Path, encoding: str | None, problems: Problems) -> Folder | Wo
     """A folder that holds just one workbook and no table stands for that workbook."""
     if not path.exists():
         beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-        near = closest(path.name, beside, 0.8)
+        near = closest(path.name, beside, NEARLY_THE_SAME)
         remedy = (
             f"Did you mean {quoted(path.with_name(near))}?" if near else "`railweave new FOLDER` writes one to edit."
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from railweave.pipelines.ingest.cells import key
 from railweave.pipelines.ingest.language import fold, folded_words, table_words
-from railweave.pipelines.ingest.problems import closest, quoted
+from railweave.pipelines.ingest.problems import NEARLY_THE_SAME, closest, quoted
 from railweave.solver.model.layouts import LAYOUTS
 
 TABLES = (*LAYOUTS, "scenarios")
@@ -44,7 +44,7 @@ def contents_of(stems: Mapping[str, str], suffix: str) -> Contents:
         if table not in contents.titles:
             contents.titles[table] = [min(titles)[1]]
             contents.guessed.add(min(titles)[1])
-    if {"scheme"}.isdisjoint(contents.titles) and contents.guessed.issuperset(contents.titles.get("routes", [""])):
+    if "scheme" not in contents.titles and not contents.guessed.isdisjoint(contents.titles.get("routes", ())):
         del contents.titles["routes"]  # Lines, say, are listed in many a workbook, and only a scheme needs them.
     used = {title for titles in contents.titles.values() for title in titles}
     others = {title: stem for title, stem in stems.items() if title not in used}
@@ -96,7 +96,7 @@ def _hint(stem: str, contents: Contents, suffix: str) -> str | None:
     if (named := _table_named(stem)) and named[0] in contents.titles:
         return f"{quoted(contents.titles[named[0]][0])} holds the {named[0]}."
     absent: Collection[str] = [table for table in TABLES if table not in contents.titles]
-    if not (near := closest(key(stem), absent, 0.8)):
+    if not (near := closest(key(stem), absent, NEARLY_THE_SAME)):
         return None
     if not suffix:
         return f"Did you mean {quoted(near)}?"

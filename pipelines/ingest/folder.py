@@ -12,6 +12,7 @@ from railweave.pipelines.ingest.sheet import Sheet, file_sheet
 from railweave.pipelines.ingest.workbook import WORKBOOK_SUFFIXES
 
 _TEXT_SUFFIXES = {"csv", "tsv", "txt", "toml"}
+_SPARE_LINES = 100  # for a header, titles and notes
 # What systems, spreadsheets and railweave itself leave in a folder.
 _NOT_THE_USERS = re.compile(r"[.~].*|thumbs\.db|desktop\.ini|.*\.duckdb\b.*", re.IGNORECASE)
 
@@ -38,6 +39,7 @@ class Folder:
             if not _NOT_THE_USERS.fullmatch(file.name)
             and (text_stem(file.name) or not file.is_dir() or _has_tables(file))
         ]
+        self._samples: dict[str, bytes] = {}
         self.stems: dict[str, str] = {}
         seen = set()
         for title in self.titles:
@@ -51,16 +53,21 @@ class Folder:
 
     def read(self, titles: Collection[str], problems: Problems) -> dict[str, Sheet]:
         """Those that can be read. The text of one that is empty is empty."""
-        return read_files([self.path / title for title in titles], problems, self._encoding)
+        return read_files([self.path / title for title in titles], problems, self._encoding, self._samples)
 
 
 def _has_tables(folder: Path) -> bool:
     return any(file.suffix.lower() in (".csv", *WORKBOOK_SUFFIXES) for file in folder.glob("*"))
 
 
-def read_files(files: Collection[Path], problems: Problems, encoding: str | None = None) -> dict[str, Sheet]:
+def read_files(
+    files: Collection[Path], problems: Problems, encoding: str | None = None, samples: dict[str, bytes] | None = None
+) -> dict[str, Sheet]:
+    """`samples` has the `legacy_sample` of each file that was read from the folder before, and gains those of these."""
     contents = {file.name: data for file in files if (data := _read(file, problems)) is not None}
-    neighbours = b" ".join(map(legacy_sample, contents.values()))
+    samples = {} if samples is None else samples
+    samples |= {name: legacy_sample(data) for name, data in contents.items()}
+    neighbours = b" ".join(samples.values())
     sheets = {}
     for name in list(contents):
         text = decode(contents.pop(name), name, problems, neighbours, encoding)
@@ -83,7 +90,7 @@ def _read(file: Path, problems: Problems) -> bytes | None:
         return None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         problems.add(file.name, 'is a workbook under another name. Open it, and save it as "CSV UTF-8".')
-    elif max(data.count(b"\n"), data.count(b"\r")) > limits.TIMETABLE_ROWS + 100:
+    elif max(data.count(b"\n"), data.count(b"\r")) > limits.TIMETABLE_ROWS + _SPARE_LINES:
         problems.add(file.name, f"is past the limit of {limits.TIMETABLE_ROWS:,} rows. Split the case.")
     elif max(map(data.count, b",;\t|")) > limits.CELLS:
         problems.add(file.name, f"is past the limit of {limits.CELLS:,} cells. Delete what is not needed.")

@@ -96,9 +96,8 @@ def table_below(header: Header, sheet: Sheet, problems: Problems) -> RawTable | 
 def _body(sheet: Sheet, header: Header, problems: Problems) -> str | None:
     """The rows below the header, quoted by the book: polars would misread a quote that was typed by hand."""
     text, separator, width = sheet.text, header.separator, len(header.cells)
-    if '"' not in text and not re.search(
-        rf"^(?:[^{separator}\n]*+[{separator}]){{{width}}}.*?[^{separator}\s]", text, re.M
-    ):
+    row_too_wide = rf"\n(?:[^{separator}\n]*+[{separator}]){{{width}}}.*?[^{separator}\s]"
+    if '"' not in text and not re.search(row_too_wide, text):
         return text.split("\n", header.row)[-1]
     text = re.sub(rf'" ++(?=[{separator}\n])', '"', text)
     lines = (line[0] for line in re.finditer(r".*\n", text))

@@ -7,10 +7,15 @@ from typing import NamedTuple
 from railweave.pipelines.ingest import limits
 from railweave.pipelines.ingest.cells import clean, key
 from railweave.pipelines.ingest.language import Meaning, column_words, fold, folded_words
-from railweave.pipelines.ingest.problems import closest
-from railweave.solver.model.layouts import RUN, RUN_PREFIX
+from railweave.pipelines.ingest.problems import NEARLY_THE_SAME, closest
+from railweave.solver.model.case import PublishedTrain
+from railweave.solver.model.layouts import RUN, RUN_PREFIX, TIMETABLE
 
+# The timetable's columns that describe a whole train, of which the first is its name.
+OF_TRAIN = [column.name for column in TIMETABLE.columns if column.record is PublishedTrain]
 OWN_NAME = Meaning((-1, 0), "")
+_FIT_OF_A_TRANSLATION, _FIT_OF_A_NEAR_MISS = 0.9, 0.4  # where one of our own names counts 1
+_NEAR_MISS = 0.75  # how alike a heading and a name must be, from 0 to 1
 _QUALIFIED = Meaning((2, 0), "English")
 # A heading may end in its column's unit, which the end of the column's name gives. Another unit makes it unknown.
 _UNITS = {
@@ -73,9 +78,9 @@ class Headings:
         fits: dict[str, float] = {}
         for text in dict.fromkeys(row[: limits.COLUMNS]):
             if meanings := self.meanings(text):
-                fits[key(text)] = 1 if OWN_NAME in meanings.values() else 0.9
-            elif 0 < len(text) <= limits.NAME_LENGTH and closest(key(text), self.names, 0.8):
-                fits[key(text)] = 0.4
+                fits[key(text)] = 1 if OWN_NAME in meanings.values() else _FIT_OF_A_TRANSLATION
+            elif 0 < len(text) <= limits.NAME_LENGTH and closest(key(text), self.names, NEARLY_THE_SAME):
+                fits[key(text)] = _FIT_OF_A_NEAR_MISS
         return sum(fits.values())
 
     def match(self, header: Sequence[str], required: Collection[str]) -> Mapping[str, Match]:
@@ -123,4 +128,4 @@ def near_miss(text: str, names: Collection[str]) -> str | None:
         if min(len(name), len(word)) > 1
         and (name.startswith(word) or word.startswith(name) or word.endswith(f"_{name}") or name.endswith(f"_{word}"))
     )
-    return keys.get(closest(word, keys, 0.75) or next(cut_short, ""))
+    return keys.get(closest(word, keys, _NEAR_MISS) or next(cut_short, ""))

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused before it can use up time or memory. All lie well above real use."""
+"""Sizes that keep input from using up time or memory. All lie well above real use."""
 
 from railweave.solver.model.clock import DAY
 from railweave.solver.model.limits import LATEST_MIN as LATEST_MIN
@@ -22,6 +22,7 @@ DIFFERENT_NAMES = 200_000  # in one column
 TRAIN_ROWS = 100_000  # of one published train
 SHEETS = 1_000
 NAME_LENGTH = 200
+SAMPLED_LENGTH = 1_000  # of a cell that may show how its table is written
 LINE_LENGTH = 1_000_000  # of a text file
 VALUE_LENGTH = 20_000  # of a setting
 NESTING = 10  # of a TOML file's keys, and of its brackets

@@ -7,9 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 MOST_PROBLEMS = 200
 _MOST_CHARACTERS = 25_000  # of all problems together
-MOST_WARNINGS = 30
+_MOST_WARNINGS = 30
 # Comparing words is slow, so a suggestion is sought among so many names of at most this length.
 _MOST_COMPARED, _LONGEST_COMPARED = 300, 50
+# How alike two words must be, from 0 to 1: for a suggestion, and for one to be taken for a slip of the other.
+_ALIKE, NEARLY_THE_SAME = 0.6, 0.8
+_LONGEST_QUOTED = 60
+_MOST_CHOICES, _MOST_UNUSED = 8, 100  # names in one message
 
 
 class CaseError(ValueError):
@@ -38,17 +42,22 @@ class Problems:
         """Reading ends here if there are more problems than anyone would read."""
         self._found[f"{where}: {what}"] = None
         if len(self._found) > MOST_PROBLEMS or sum(map(len, self._found)) > _MOST_CHARACTERS:
-            raise CaseError([*self._found, "There may be more problems. Mend these first."])
+            self.give_up()
+
+    def give_up(self) -> None:
+        raise CaseError([*self._found, "There may be more problems. Mend these first."])
 
     def warn(self, where: str, what: str) -> None:
-        if (text := f"{where}: {what}") not in self._warned and len(self._warned) <= MOST_WARNINGS:
+        if (text := f"{where}: {what}") not in self._warned and len(self._warned) <= _MOST_WARNINGS:
             self._warned.add(text)
-            self._warn(text if len(self._warned) <= MOST_WARNINGS else "Further warnings are left out.")
+            self._warn(text if len(self._warned) <= _MOST_WARNINGS else "Further warnings are left out.")
 
     def unused(self, where: str, noun: str, names: Sequence[str], remedy: str = "", *, unknown: bool = False) -> None:
         """Names files, sheets, columns or rows that were left out. No count of other warnings keeps this one back."""
         if names:
-            named, verb = (f"{noun}s {listed(names, 100)}", "are") if names[1:] else (f"{noun} {names[0]}", "is")
+            named, verb = (
+                (f"{noun}s {listed(names, _MOST_UNUSED)}", "are") if names[1:] else (f"{noun} {names[0]}", "is")
+            )
             cause = f"{verb} not known, and " if unknown else ""
             self._warn(f"{where}: {named} {cause}{verb} not used. {remedy}".rstrip())
 
@@ -72,8 +81,8 @@ def printable(text: str) -> str:
 
 def quoted(text: object) -> str:
     """A user's text in a message: short, and printable."""
-    shown = printable(str(text)[:61])
-    return f'"{shown}"' if len(shown) <= 60 else f'"{shown[:57]}..."'
+    shown = printable(str(text)[: _LONGEST_QUOTED + 1])
+    return f'"{shown}"' if len(shown) <= _LONGEST_QUOTED else f'"{shown[: _LONGEST_QUOTED - 3]}..."'
 
 
 def listed(names: Sequence[str], most: int) -> str:
@@ -81,7 +90,7 @@ def listed(names: Sequence[str], most: int) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+def closest(word: str, known: Iterable[str], cutoff: float = _ALIKE) -> str | None:
     """Of very many names, only those that sort beside the word are compared."""
     folded, word = {_folded(name): name for name in known}, _folded(word)
     if word in folded or len(word) > _LONGEST_COMPARED:
@@ -100,4 +109,4 @@ def suggestion(word: str, known: Collection[str], otherwise: str = "Correct the 
     """The remedy for an unknown name."""
     if match := closest(word, known):
         return f"Did you mean {quoted(match)}?"
-    return f"Choose from {', '.join(map(quoted, known))}." if 0 < len(known) <= 8 else otherwise
+    return f"Choose from {', '.join(map(quoted, known))}." if 0 < len(known) <= _MOST_CHOICES else otherwise

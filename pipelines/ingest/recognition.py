@@ -145,7 +145,9 @@ def _take_by_headers(
         fitting = [title for title, sheet in sheets.items() if title not in used and _is_headed_as(sheet, table)]
         if len(fitting) == 1:
             problems.tell(source.name, f"{source.noun} {quoted(fitting[0])} holds the {table}, by its headings.")
-            _take(table, sheets[fitting[0]], found, problems)
+            # It is read again so that a guess at its code page is heard.
+            for sheet in source.read(fitting, problems).values():
+                _take(table, sheet, found, problems)
             used.update(fitting)
     return used
 
@@ -184,9 +186,8 @@ def _take_timetables(
         found.present.add("timetable")
         found.timetables += [raw] if raw else []
     for title in contents.directions if found.timetables else ():
-        if (sheet := _other_direction(source, title, labels, found)) and (
-            raw := _timetable_in(sheet, labels, False, problems)
-        ):
+        sheet = source.read([title], problems).get(title) if _has_further_trains(source, title, labels, found) else None
+        if sheet and (raw := _timetable_in(sheet, labels, False, problems)):
             problems.tell(source.name, f"{source.noun} {quoted(title)} holds a part of the timetable.")
             used.add(title)
             found.timetables.append(raw)
@@ -217,17 +218,14 @@ def _has_times_across(sheet: Sheet) -> bool:
     return any(sum(len(text) > 3 and looks_like_time(text) for text in row) > 2 for row in rows)
 
 
-def _other_direction(
-    source: Folder | Workbook, title: str, labels: Callable[[], Labels], found: Recognised
-) -> Sheet | None:
-    """The sheet, if it holds further trains. One that repeats a train is an extract or an older copy."""
+def _has_further_trains(source: Folder | Workbook, title: str, labels: Callable[[], Labels], found: Recognised) -> bool:
+    """A sheet that repeats a train is an extract or an older copy."""
     trial = Problems()
     with suppress(CaseError):
         sheet = source.read([title], trial).get(title)
         names = _train_names(raw) if sheet and (raw := _timetable_in(sheet, labels, False, trial)) else set()
-        if names and all(names.isdisjoint(_train_names(part)) for part in found.timetables):
-            return sheet
-    return None
+        return bool(names) and all(names.isdisjoint(_train_names(part)) for part in found.timetables)
+    return False
 
 
 def _train_names(raw: RawTable) -> set[str]:

@@ -5,20 +5,25 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from railweave.pipelines.ingest import limits
 from railweave.pipelines.ingest.cells import SEVERAL_WORDS, clean, plain, readings
 from railweave.pipelines.ingest.entries import Kind, entry_of, event_of
 from railweave.pipelines.ingest.header import RawTable
-from railweave.pipelines.ingest.headings import is_remark
+from railweave.pipelines.ingest.headings import OF_TRAIN, is_remark
 from railweave.pipelines.ingest.language import fold, folded_words, words
 from railweave.pipelines.ingest.problems import Problems, quoted
-from railweave.solver.model.case import PublishedTrain
 from railweave.solver.model.kinds import Number
-from railweave.solver.model.layouts import TIMETABLE
 
 _TIMES = ("arrival", "departure")
-_OF_TRAIN = [column.name for column in TIMETABLE.columns if column.record is PublishedTrain]
 # No real table has more notes among its rows, or more different marks among its times.
 _MOST_NOTES, _MOST_MARKS = 200, 5_000
+# A list with more than this share of empty stations is sorted by station, and gives each station once.
+_STATIONS_LEFT_OUT = 1 / 3
+
+
+def sample_of(cells: pl.Series, most: int) -> pl.Series:
+    """The first so many different cells, without those that are too long to be a value."""
+    return cells.filter(cells.str.len_bytes() <= limits.SAMPLED_LENGTH).unique(maintain_order=True).head(most)
 
 
 def filled_rows(raw: RawTable, has_lone_names: bool, problems: Problems) -> pl.DataFrame:
@@ -47,7 +52,8 @@ def _notes(cells: pl.DataFrame, has_lone_names: bool) -> list[int]:
     places = cells["filled"].eq(1).arg_true()
     notes = []
     for place in places.tail(_MOST_NOTES):
-        row, *texts, _ = cells.row(place)
+        row, *whole, _ = cells.row(place)
+        texts = [text[: limits.SAMPLED_LENGTH] for text in whole]
         column = next(k for k, text in enumerate(texts) if clean(text) or k + 1 == len(texts))
         text = plain(clean(texts[column]))
         is_marked = bool(re.match(r"[*#※†] ?\w+\W+\w", text)) or (":" in text and is_remark(text.partition(":")[0]))
@@ -62,13 +68,12 @@ def stop_rows(cells: pl.DataFrame, source: str, problems: Problems) -> pl.DataFr
     """A timetable's list of stops. `cells` has the column "row", and the others by their names."""
     if {"train", "station", *_TIMES} <= set(cells.columns):
         cells = _without_marks(_without_train_rows(cells), source, problems)
-        # A list that is sorted by station may give each station once.
-        if 3 * cells.select(_is_empty("station").sum()).item() > cells.height:
+        if cells.select(_is_empty("station").sum()).item() > _STATIONS_LEFT_OUT * cells.height:
             cells = cells.with_columns(station=filled_down(cells["station"]))
         # A departure after a last arrival begins another train.
         begins = _is_empty("arrival") & _is_empty("departure").shift(fill_value=True)
         cells = cells.with_columns(train=filled_down(cells["train"], cells.select(begins).to_series()))
-    return cells.with_columns(pl.col(name).replace(list(words("ditto")), "") for name in _OF_TRAIN[1:] if name in cells)
+    return cells.with_columns(pl.col(name).replace(list(words("ditto")), "") for name in OF_TRAIN[1:] if name in cells)
 
 
 def filled_down(names: pl.Series, begins: pl.Series | None = None) -> pl.Series:
@@ -89,15 +94,15 @@ def _without_train_rows(cells: pl.DataFrame) -> pl.DataFrame:
     if not cells.select(heads.any()).item():
         return cells
     below = heads.shift(fill_value=False)
-    own = [name for name in _OF_TRAIN if name in cells]
+    own = [name for name in OF_TRAIN if name in cells]
     moved = (pl.when(below & _is_empty(name)).then(pl.col(name).shift()).otherwise(name).alias(name) for name in own)
     return cells.with_columns(*moved, heads=heads).filter(~pl.col("heads")).drop("heads")
 
 
 def _without_marks(cells: pl.DataFrame, source: str, problems: Problems) -> pl.DataFrame:
     """A dash is no time, a time in brackets is a passing time, and a row with marks alone is no stop."""
-    texts = pl.concat([cells[name].unique() for name in _TIMES]).unique().sort()
-    odd = texts.filter(~texts.str.contains(r"^[\d:.\s]*\d\s*$|^\s*$")).head(_MOST_MARKS)
+    texts = pl.concat([cells[name].unique(maintain_order=True) for name in _TIMES])
+    odd = sample_of(texts.filter(~texts.str.contains(r"^[\d:.\s]*\d\s*$|^\s*$")), _MOST_MARKS).sort()
     written = {text: time for text in odd if (time := _bare_time(clean(text))) is not None}
     if not written:
         return cells

@@ -10,14 +10,11 @@ from typing import NamedTuple
 
 import polars as pl
 
+from railweave.pipelines.ingest.headings import OF_TRAIN
 from railweave.pipelines.ingest.problems import listed, quoted
 from railweave.pipelines.ingest.table import Table
-from railweave.solver.model.case import PublishedTrain
 from railweave.solver.model.clock import DAY
-from railweave.solver.model.layouts import TIMETABLE
 from railweave.solver.model.network import Network
-
-_OF_TRAIN = [column.name for column in TIMETABLE.columns if column.record is PublishedTrain]
 
 
 class _Stop(NamedTuple):
@@ -139,6 +136,6 @@ def _move(table: Table, places: Sequence[int], in_order: Sequence[int]) -> None:
     for column in (table.row_numbers, *table.values.values()):
         for place, cell in zip(places, [column[k] for k in in_order], strict=True):
             column[place] = cell
-    for name in _OF_TRAIN:
+    for name in OF_TRAIN:
         cells = table.values[name]
         cells[places[0]] = next((cells[k] for k in places if cells[k] is not None), None)

@@ -24,7 +24,7 @@ from railweave.pipelines.ingest.header import RawTable
 from railweave.pipelines.ingest.headings import OWN_NAME, Headings, Match, is_remark, near_miss
 from railweave.pipelines.ingest.language import Meaning, words
 from railweave.pipelines.ingest.problems import MOST_PROBLEMS, Problems, quoted
-from railweave.pipelines.ingest.rows import filled_down, filled_rows, stop_rows
+from railweave.pipelines.ingest.rows import filled_down, filled_rows, sample_of, stop_rows
 from railweave.pipelines.ingest.table import Table
 from railweave.pipelines.ingest.times import TimeForm, seconds_of, time_form
 from railweave.pipelines.ingest.weekdays import weekdays_language
@@ -36,6 +36,8 @@ from railweave.solver.model.layouts import RUN, RUN_PREFIX, TIMETABLE, Layout
 
 # So many different cells of a column are enough to show how it is written.
 _SAMPLE = 5_000
+# So many refused cells, or characters in them, are far more than are ever listed. The column is parsed no further.
+_MOST_REFUSED, _MOST_REFUSED_LENGTH = 5_000, 1_000_000
 
 
 def read_table(raw: RawTable, layout: Layout, problems: Problems, classes: Collection[str] = ()) -> Table | None:
@@ -131,7 +133,7 @@ def _name_unused(raw: RawTable, unknown: list[str], absent: list[str], table: st
 
 def _samples(texts: Mapping[Column, pl.Series], kind: type) -> list[str]:
     columns = (series for column, series in texts.items() if isinstance(column.kind, kind))
-    cells = (clean(text) for series in columns for text in series.unique(maintain_order=True).head(_SAMPLE))
+    cells = (clean(text) for series in columns for text in sample_of(series, _SAMPLE))
     return list(dict.fromkeys(plain(text) for text in cells if 0 < len(text) <= limits.NAME_LENGTH))
 
 
@@ -164,7 +166,7 @@ def _decimal_mark(raw: RawTable, texts: Mapping[Column, pl.Series]) -> DecimalMa
     shown: Counter[str] = Counter()
     for column, series in texts.items():
         if isinstance(kind := column.kind, Number) and not raw.is_sheet:
-            for text in series.filter(series.str.contains("[.,]")).unique(maintain_order=True).head(_SAMPLE):
+            for text in sample_of(series.filter(series.str.contains("[.,]")), _SAMPLE):
                 marks = [mark for mark, value in readings(kind, clean(text)).items() if kind.fits(value)]
                 shown.update(marks if len(marks) == 1 else ())
     if len(shown) == 1:
@@ -180,14 +182,15 @@ def _parse_column(table: Table, column: Column, texts: pl.Series, notation: Nota
     distinct = texts.unique(maintain_order=True)
     codes = texts.cast(pl.Enum(distinct)).to_physical().to_list()
     parsed, refused, doubts, any_read = [], {}, {}, False
+    refused_length, is_cut_short = 0, False
     for code, text in enumerate(map(clean, distinct)):
         try:
             parsed.append(_parse_cell(column, text, notation))
         except ValueError as error:
             parsed.append(None)
             refused[code] = f"{column.name} {quoted(text)} {error}" if text else f"{column.name} {error}"
-            if len(refused) > _SAMPLE:
-                # That is far more than are ever listed, so the rest of the column need not be parsed.
+            refused_length += len(text)
+            if is_cut_short := len(refused) > _MOST_REFUSED or refused_length > _MOST_REFUSED_LENGTH:
                 parsed += [None] * (len(distinct) - len(parsed))
                 break
         else:
@@ -208,6 +211,8 @@ def _parse_column(table: Table, column: Column, texts: pl.Series, notation: Nota
     for doubt, (where, text) in doubts.items():
         table.problems.warn(where, f"{column.name} {quoted(text)} {doubt}")
     table.refuse_values(column.name, codes, refused)
+    if refused and is_cut_short:
+        table.problems.give_up()
 
 
 def _parse_cell(column: Column, text: str, notation: Notation) -> Any:

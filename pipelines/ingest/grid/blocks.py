@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from railweave.pipelines.ingest.entries import Event, Kind
-from railweave.pipelines.ingest.grid.labels import OF_TRAIN, Labels, Place, rank_as_train
+from railweave.pipelines.ingest.grid.labels import Labels, Place, rank_as_train
+from railweave.pipelines.ingest.headings import OF_TRAIN
 from railweave.pipelines.ingest.language import words
 
 Rows = Sequence[Sequence[str]]
 
 # A row's label may stand this many columns to either side of the stations.
-_LABELS_WITHIN = 2
+LABELS_WITHIN = 2
 
 
 @dataclass
@@ -46,7 +47,7 @@ def station_columns(rows: Rows, labels: Labels) -> dict[int, int]:
     counts: dict[int, int] = {}
     for place, column in enumerate(zip(*rows, strict=True)):
         cells = Counter(column)
-        found = {text: place_ for text in cells if (place_ := labels.place(text))}
+        found = {text: named for text in cells if (named := labels.place(text))}
         # A train's column may name its origin and destination, or have a time that is also a station's code.
         if len(stations := {each.station for each in found.values()}) > 1:
             times = sum(count for text, count in cells.items() if text not in found and labels.entry(text).times)
@@ -75,7 +76,7 @@ class _BlockFinder:
 
     def __init__(self, rows: Rows, columns: range, station_column: int, labels: Labels) -> None:
         self._rows, self._columns, self._station_column, self._labels = rows, columns, station_column, labels
-        near = range(max(0, station_column - _LABELS_WITHIN), min(columns.stop, station_column + _LABELS_WITHIN + 1))
+        near = range(max(0, station_column - LABELS_WITHIN), min(columns.stop, station_column + LABELS_WITHIN + 1))
         self._label_columns = sorted(near, key=lambda place: abs(place - station_column))
         of_stations = [row for row in rows if labels.place(row[station_column])]
         texts = {k: {row[k] for row in of_stations} - {""} for k in columns if k != station_column}

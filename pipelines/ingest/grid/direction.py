@@ -11,7 +11,7 @@ from railweave.pipelines.ingest.problems import Problems, quoted
 from railweave.solver.model.clock import DAY, clock
 
 _DAY_SECONDS = 60 * DAY
-_SHORT_TRIP_SECONDS = 3 * 3600
+_SHORT_TRIP_SECONDS = 3 * 3600  # a smaller step back in time is a slip, and no trip round the clock
 
 
 class GridTime(NamedTuple):
@@ -81,7 +81,7 @@ def in_running_order(trains: Sequence[GridTrain], page: Page, problems: Problems
 
 
 def _by_event(times: list[GridTime], upwards: bool) -> list[GridTime]:
-    if len(times) < 2 or times[0][2:] == times[-1][2:]:
+    if len(times) < 2 or (times[0].row, times[0].column) == (times[-1].row, times[-1].column):
         return times
     if {time.event for time in times} == {"arrival", "departure"}:
         return sorted(times, key=lambda time: time.event != "arrival")
@@ -94,6 +94,5 @@ def _duration(stops: Sequence[GridStop]) -> int:
 
 def _step(before: GridTime, after: GridTime) -> int:
     """From a time that is written past 24:00, the clock does not go round to an earlier one."""
-    return (after.seconds - before.seconds) % _DAY_SECONDS + _DAY_SECONDS * (
-        after.seconds < before.seconds >= _DAY_SECONDS
-    )
+    step = (after.seconds - before.seconds) % _DAY_SECONDS
+    return step + _DAY_SECONDS if before.seconds >= _DAY_SECONDS and after.seconds < before.seconds else step

@@ -7,13 +7,10 @@ from typing import NamedTuple
 
 from railweave.pipelines.ingest.cells import plain
 from railweave.pipelines.ingest.entries import FOOTNOTE_SIGNS, Event, entry_of, event_of, without_event
-from railweave.pipelines.ingest.headings import Headings, is_remark
+from railweave.pipelines.ingest.headings import OF_TRAIN, Headings, is_remark
 from railweave.pipelines.ingest.language import Meaning, fold, folded_words
 from railweave.pipelines.ingest.table import Table
-from railweave.solver.model.case import PublishedTrain
-from railweave.solver.model.layouts import TIMETABLE
 
-OF_TRAIN = [column.name for column in TIMETABLE.columns if column.record is PublishedTrain]
 _ROW_HEADINGS = Headings("timetable", [*OF_TRAIN, "station"])
 _NUMBER_HEADINGS = Headings("stations", ["km", "km_post", "tracks"])
 _LONGEST_HEADING = 60  # and the most that may stand around a station's name

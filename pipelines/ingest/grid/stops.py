@@ -10,11 +10,12 @@ import polars as pl
 
 from railweave.pipelines.ingest.cells import plain
 from railweave.pipelines.ingest.entries import Event, Kind, without_event
-from railweave.pipelines.ingest.grid.blocks import Block
+from railweave.pipelines.ingest.grid.blocks import LABELS_WITHIN, Block
 from railweave.pipelines.ingest.grid.direction import GridStop, GridTime, GridTrain, in_running_order, written
-from railweave.pipelines.ingest.grid.labels import OF_TRAIN, Labels
+from railweave.pipelines.ingest.grid.labels import Labels
 from railweave.pipelines.ingest.grid.page import Page, page_of
 from railweave.pipelines.ingest.header import RawTable
+from railweave.pipelines.ingest.headings import OF_TRAIN
 from railweave.pipelines.ingest.language import words
 from railweave.pipelines.ingest.problems import Problems, closest, listed, quoted
 from railweave.pipelines.ingest.sheet import Sheet, csv_fault
@@ -144,11 +145,10 @@ class _Reader:
         gap = next(number for number in count(max(block.visits[-1].rows) + 1) if number not in others)
         stations = labels.stations.names("station") if labels.stations else ()
         unused = self._unused[page.row]
+        near = range(max(0, block.station_column - LABELS_WITHIN), block.columns.stop)[: 2 * LABELS_WITHIN + 1]
         for number in block.others:
             row = page.rows[number]
-            beside = [
-                row[k] for k in range(max(0, block.station_column - 2), block.columns.stop)[:5] if k not in columns
-            ]
+            beside = [row[k] for k in near if k not in columns]
             label = row[block.station_column] or next(filter(None, beside), "")
             times = [time for column in columns for time in labels.entry(row[column]).times if self._is_time(time)]
             is_apart = not block.described["train"] < number < gap

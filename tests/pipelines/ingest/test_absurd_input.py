@@ -37,6 +37,7 @@ FILES = {
     "blanks in weekdays": ("timetable.csv", STOPS.format("ASH", "6:00", f"Mo{BLANKS}x"), LONG),
     "accents on accents": ("timetable.csv", STOPS.format("A" + "\u0301\u0316" * 200_000, "6:00", ""), LONG),
     "blanks in stops": ("routes.csv", f"route,class,stops\nA,local,ASH{BLANKS}x", "is not a list of stops"),
+    "many endless names": ("stations.csv", "station\n" + "".join(f"{k}{'a' * 400_000}\n" for k in range(30)), LONG),
     "one endless line": ("stations.csv", "station\n" + "a" * 2_000_000, "line 2: is past the limit"),
     "blanks in a grid": ("timetable.csv", GRID.replace("6:20", f"6{BLANKS[:100_000]}x"), "is not a time"),
     "an endless train": ("timetable.csv", STOPS.format("ASH", "6:00", "") + "R1,,ASH,7:00\n" * 100_000, "100,000 rows"),

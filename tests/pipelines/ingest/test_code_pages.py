@@ -53,6 +53,12 @@ def test_a_code_page_gives_the_case_of_the_same_text_in_utf_8(tmp_path, codec, n
     assert f'Is "{names.partition(",")[0]}" wrong?' in said
 
 
+def test_a_guess_is_told_for_a_file_that_is_found_by_its_headings(tmp_path):
+    rows = [["station", "name"], *([code, "Mühlbach"] for code in STATIONS)]
+    said = read(write_folder(tmp_path, changed(stations=None, places=rows), "cp1252"))[1]
+    assert 'places.csv: its encoding is not UTF-8, and was read as Windows-1252. Is "Mühlbach" wrong?' in said
+
+
 def test_the_user_overrules_the_guess(tmp_path):
     folder = write_folder(tmp_path, renamed("Śląska, Źródła, Brok, Olsza, Rawa"), "iso-8859-2")
     scenarios, said = read(folder, encoding="iso-8859-2")
