@@ -11,7 +11,7 @@ from railweave.pipelines.gtfs.runs import Run
 from railweave.pipelines.gtfs.trips import Trip
 from railweave.solver.model.clock import DAILY
 
-THROUGH_BLOCK_MIN = 20  # a vehicle that stands for longer has ended its journey
+_THROUGH_BLOCK_MIN = 20  # a vehicle that stands for longer has ended its journey
 _MOST_OVERLAPS = 0.25  # the share of a block's successive trips that may overlap, by a fault of the feed
 _MOST_JUMPS = 0.5  # the share that may start elsewhere than the trip before ended
 
@@ -71,7 +71,7 @@ def blocks_of(runs: Iterable[Run], courses: Courses) -> tuple[list[Block], list[
 
 def goes_straight_on(one: Run, other: Run, courses: Courses) -> bool:
     """For two trains that follow each other in a block."""
-    is_soon = 0 <= other.leaves - one.arrives <= THROUGH_BLOCK_MIN
+    is_soon = 0 <= other.leaves - one.arrives <= _THROUGH_BLOCK_MIN
     return is_soon and one.terminus == other.origin and not courses.turns_back(one, other)
 
 

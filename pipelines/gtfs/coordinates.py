@@ -14,6 +14,7 @@ from railweave.solver.model.clock import DAY
 FASTEST_KMH = 500
 _SLACK_KM = 30  # a leg this short passes whatever its times, which are then more likely at fault
 _MOST_STRAYS = 2  # a larger group of stops that agree with each other is in its right place
+_POLAR_LAT = 66
 
 
 def mend_coordinates(place_of: Mapping[str, Place], trips: Iterable[Trip], problems: Problems) -> None:
@@ -34,7 +35,9 @@ def mend_coordinates(place_of: Mapping[str, Place], trips: Iterable[Trip], probl
     members = groups.of(dict.fromkeys(place_of.values()))
     support = _support(members, beyond_reach)
     # Where the support is equal, a place beyond the polar circles is the less likely one.
-    for group in sorted(members, key=lambda group: (-support[group[0]], -len(group), abs(group[0].lat or 0) > 66)):
+    for group in sorted(
+        members, key=lambda group: (-support[group[0]], -len(group), abs(group[0].lat or 0) > _POLAR_LAT)
+    ):
         legs = [(a, b, km) for a in group for b, km in beyond_reach[a] if b in trusted]
         if any((km_between(a, b) or 0) > km for a, b, km in legs):
             can_swap = all(abs(place.lon or 0) <= 90 for place in group)

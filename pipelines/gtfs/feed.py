@@ -21,6 +21,8 @@ from railweave.pipelines.ingest.problems import CaseError, Problems, listed, quo
 from railweave.pipelines.ingest.source_feed import ZIP_ERRORS
 
 BLOCK_BYTES = 8 * limits.MB
+_MOST_LINES_OF_A_ROW = 100
+_MOST_LINES_OF_A_BLOCK = 1_000_000  # with more, they are blank, and would take far more memory than bytes
 
 
 class TooManyRowsError(CaseError):
@@ -120,7 +122,7 @@ def _header(line: str, required: Sequence[str], file: str) -> list[str]:
 def _rest_of_row(stream: IO[bytes], block: bytes, file: str) -> bytes:
     """What is missing from the block's last row, which may have line ends within quotes."""
     rest, quotes = b"", block.count(b'"')
-    for _ in range(100):
+    for _ in range(_MOST_LINES_OF_A_ROW):
         line = stream.readline(limits.MB)
         if len(line) == limits.MB:
             raise CaseError(
@@ -135,7 +137,7 @@ def _rest_of_row(stream: IO[bytes], block: bytes, file: str) -> bytes:
 def _cells(data: bytes, width: int, places: list[int], where: str) -> pl.DataFrame:
     """The columns at these places. Where polars does not find a row on each line, the quotes need a closer look."""
     data = data if data.endswith(b"\n") else data + b"\n"
-    if data.count(b"\n") > limits.MB:  # rows so short are blank, and would take far more memory than bytes
+    if data.count(b"\n") > _MOST_LINES_OF_A_BLOCK:
         data = re.sub(rb"\n[\s,]*\n", b"\n", data)
     names = [str(place) for place in range(width)]
     wanted = [names[place] for place in places]

@@ -13,9 +13,9 @@ from railweave.pipelines.gtfs.trips import Trip
 from railweave.pipelines.ingest.problems import Problems, quoted
 from railweave.solver.model.case import Link, Station
 from railweave.solver.model.clock import DAY
+from railweave.solver.problem.links import TRANSFER_MIN
 
 _LONGEST_WAIT_MIN = DAY // 2  # the default of a link. By the clock, a train that leaves later has left before.
-_CHANGE_MIN = 5  # the default of a transfer
 
 
 class Links:
@@ -78,7 +78,7 @@ class Links:
                 if minutes is None or minutes > _LONGEST_WAIT_MIN:
                     self._move_together(one, other, transfer, "no link can hold the transfer from")
                 elif (one, other) not in self.rows:
-                    least = _CHANGE_MIN if transfer.least_min is None else transfer.least_min
+                    least = TRANSFER_MIN if transfer.least_min is None else transfer.least_min
                     self.rows[one, other] = Link(one.name, other.name, "transfer", station, min(least, minutes))
                     self.timed.append(self.rows[one, other])
                     if minutes < (transfer.least_min or 0):

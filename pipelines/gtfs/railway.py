@@ -79,8 +79,20 @@ def railway_of(
     vehicle_days = _vehicle_days(blocks)
     duties = duties_of(vehicle_days, throughs, fleet_of, turnarounds, empty_runs)
     return Railway(
-        *(runs, stations, tracks, courses, together, throughs, parted, links),
-        *(fleet_of, empty_runs, vehicle_days, unsound_blocks, turnarounds, duties),
+        runs=runs,
+        stations=stations,
+        tracks=tracks,
+        courses=courses,
+        together=together,
+        throughs=throughs,
+        parted=parted,
+        links=links,
+        fleet_of=fleet_of,
+        empty_runs=empty_runs,
+        vehicle_days=vehicle_days,
+        unsound_blocks=unsound_blocks,
+        turnarounds=turnarounds,
+        duties=duties,
     )
 
 

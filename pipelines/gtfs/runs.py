@@ -15,6 +15,7 @@ from railweave.solver.model.case import Call, Station
 from railweave.solver.model.clock import DAY, clock
 
 _DAY_SECONDS = DAY * 60
+_LONGEST_BEFORE_A_TIME = 70  # of a name, so that the time is not cut off with the rest
 
 
 @dataclass(slots=True, eq=False)
@@ -94,10 +95,9 @@ def runs_of(trips: Sequence[Trip], station_of: Mapping[str, Station], problems: 
             if calls[-1].arrival_min == calls[0].departure_min:
                 problems.warn("stop_times.txt", f"trip {quoted(trip.trip_id)} takes under a minute, and is given one.")
                 calls[-1] = Call(calls[-1].station, calls[-1].arrival_min + 1, calls[-1].arrival_min + 1)
-            wanted = f"{name[:70]} {clock(calls[0].departure_min)}" if trip.starts else name
-            run = Run(unique_name(taken, wanted), trip, tuple(calls), trip.days, measured_km)
-            run.start, run.units = start if trip.starts else None, 0 if trip.is_bus else 1
-            runs.append(run)
+            wanted = f"{name[:_LONGEST_BEFORE_A_TIME]} {clock(calls[0].departure_min)}" if trip.starts else name
+            own_start, units = start if trip.starts else None, 0 if trip.is_bus else 1
+            runs.append(Run(unique_name(taken, wanted), trip, tuple(calls), trip.days, measured_km, own_start, units))
     if not runs:
         problems.add("stop_times.txt", "no rail trip has times at two stations. Get the feed anew.")
     problems.raise_any()

@@ -17,7 +17,7 @@ from railweave.solver.model.clock import DAY
 from railweave.solver.model.network import shortest_paths
 
 _DETOUR = 1.35  # a line of stations is seldom longer than this times the straight line
-_LOOP_DETOUR = 1.05
+_LOOP_DETOUR = 1.05  # the leg that closes a loop is only covered by a path that is hardly longer
 _MEASURED_DETOUR = 1.08  # two measurements of one track differ, as trains stop at different points of a station
 _FAR_QUICKER, _QUICKER = 0.5, 0.75  # shares of the time that the stopping trains are under way
 _OLD_LINE_KMH, _UPGRADED_LINE_KMH = 160, 200  # the most that a train averages on a line with stopping trains
@@ -106,7 +106,7 @@ def _has_own_line(leg: Leg, path: Sequence[str], beside: Sequence[Leg], passages
     is_fast = kmh > _OLD_LINE_KMH or (leg.is_high_speed and not any(slow.is_high_speed for slow in beside))
     if share >= (_QUICKER if is_fast else _FAR_QUICKER):
         return False
-    return any(_passes_on_open_line(leg.mode, path[::way], beside[::way], passages) for way in (1, -1))
+    return any(_passes_on_open_line(leg.mode, path[::step], beside[::step], passages) for step in (1, -1))
 
 
 def _passes_on_open_line(mode: str, path: Sequence[str], beside: Sequence[Leg], passages: _Passages) -> bool:

@@ -64,7 +64,6 @@ def correspondence(runs: Sequence[Run], station_of: Mapping[str, Station], perio
 
 def _about(feed: Feed, file: str, first: str, ids: Mapping[str, pl.Series]) -> pl.DataFrame | None:
     """The rows that name nothing but what is kept. `first` is the column by which they are sifted as they are read."""
-
     try:
         rows = feed.read(file, (), (first,), {"", *ids[first.removeprefix("from_")]}, whole=True)
     except TooManyRowsError:

@@ -15,11 +15,12 @@ from railweave.pipelines.ingest import limits
 from railweave.pipelines.ingest.problems import CaseError
 from railweave.solver.model.case import Station
 
-SAME_NAME_KM, LIKE_NAME_KM, SAME_PLACE_KM = 0.5, 0.25, 0.04
-TERMINAL_KM = 0.5
+_SAME_NAME_KM, _LIKE_NAME_KM, _SAME_PLACE_KM = 0.5, 0.25, 0.04
+_TERMINAL_KM = 0.5
 _TERMINAL_IN_A_ROW_KM = 0.1  # two stops that one train calls at are otherwise neighbours on its line
 _ONE_SIDED = 2  # an arrival platform has more than this many trains ending for each one that starts
 _NEIGHBOURS_COMPARED = 20
+_MOST_PLACES = 10 * limits.STATIONS  # no merging would bring more than these within the limit of stations
 _SIDE = re.compile(
     r"[\s,(-]+(?:\d{1,2}[a-z]?|[a-z]|north|south|east|west|up|down"
     r"|arrivals?|departures?|ankunft|abfahrt|arrivée|départ)\)?$",
@@ -28,8 +29,10 @@ _SIDE = re.compile(
 
 
 class Stations(NamedTuple):
-    """`merged` has the places of each station that was merged by name or nearness, and `terminals` the pairs of an
-    arrival and a departure stop."""
+    """`merged` has the places of each station that was merged by name or nearness.
+
+    `terminals` are the pairs of an arrival and a departure stop that became one station.
+    """
 
     of_stop: dict[str, Station]
     merged: list[list[Place]]
@@ -48,7 +51,7 @@ def stations_of(
     merged, terminals = [], []
     # A trip between just two places would be lost if they became one station.
     shuttles = {ends for trip in trips if len(ends := frozenset(place_of[stop] for stop in trip.stops)) == 2}
-    if len(group_of) <= 10 * limits.STATIONS:
+    if len(group_of) <= _MOST_PLACES:
         for a, b in (*_same_name(group_of), *_same_place(group_of)):
             if a.modes & b.modes and sum(place.is_parent for place in {*group_of[a], *group_of[b]}) <= 1:
                 _merge(group_of, a, b, shuttles)
@@ -130,7 +133,7 @@ def _is_one_terminal(a: Place, b: Place) -> bool:
     if (km := km_between(a, b)) is None:
         return _stem(a.name) == _stem(b.name)
     is_one_stop = a.patterns.isdisjoint(b.patterns) or _stem(a.name) == _stem(b.name)
-    return km <= (TERMINAL_KM if is_one_stop else _TERMINAL_IN_A_ROW_KM)
+    return km <= (_TERMINAL_KM if is_one_stop else _TERMINAL_IN_A_ROW_KM)
 
 
 def _same_name(places: Iterable[Place]) -> Iterator[tuple[Place, Place]]:
@@ -139,7 +142,7 @@ def _same_name(places: Iterable[Place]) -> Iterator[tuple[Place, Place]]:
         by_name[re.sub(r"\W", "", without_platform(place.name).casefold()) or place.name].append(place)
     for namesakes in by_name.values():
         for a, b in _near_pairs(namesakes):
-            if (km_between(a, b) or 0) <= SAME_NAME_KM:
+            if (km_between(a, b) or 0) <= _SAME_NAME_KM:
                 yield a, b
 
 
@@ -147,7 +150,7 @@ def _same_place(places: Iterable[Place]) -> Iterator[tuple[Place, Place]]:
     """Two names for the two sides of one station. No train calls at both."""
     for a, b in _near_pairs([place for place in places if place.lat is not None]):
         km = km_between(a, b) or 0
-        is_near = km <= SAME_PLACE_KM or (km <= LIKE_NAME_KM and _stem(a.name) == _stem(b.name))
+        is_near = km <= _SAME_PLACE_KM or (km <= _LIKE_NAME_KM and _stem(a.name) == _stem(b.name))
         if is_near and a.patterns.isdisjoint(b.patterns):
             yield a, b
 

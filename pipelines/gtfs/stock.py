@@ -14,6 +14,7 @@ from railweave.pipelines.gtfs.groups import Groups
 from railweave.pipelines.gtfs.runs import Run
 from railweave.solver.model.case import Call
 
+_MAIN_LINE_TURNAROUND_MIN, _URBAN_TURNAROUND_MIN = 10, 5
 _SPEED_GAP = 2  # routes this many times as fast as all the slower ones have other stock
 _STOP_MIN = 2  # what a stop costs a train, with braking and starting
 _HIGH_SPEED_KMH = 150  # from stop to stop, which stock for 160 km/h does not reach
@@ -46,10 +47,10 @@ class Stock(NamedTuple):
 
 
 def usual_turnaround_min(mode: str) -> int:
-    return 10 if mode == "rail" else 5
+    return _MAIN_LINE_TURNAROUND_MIN if mode == "rail" else _URBAN_TURNAROUND_MIN
 
 
-def _brisk(speeds: Iterable[float]) -> float:
+def _of_fastest_tenth(speeds: Iterable[float]) -> float:
     """The speed that the fastest tenth reach."""
     ordered = sorted(speeds)
     return ordered[len(ordered) * 9 // 10]
@@ -57,7 +58,7 @@ def _brisk(speeds: Iterable[float]) -> float:
 
 def end_to_end_kmh(runs: Iterable[Run], courses: Courses) -> int:
     """The speed from end to end that the fastest tenth of these trains reach, rounded up."""
-    return _rounded_up(_brisk(courses.length_km(run) * 60 / (run.arrives - run.leaves) for run in runs))
+    return _rounded_up(_of_fastest_tenth(courses.length_km(run) * 60 / (run.arrives - run.leaves) for run in runs))
 
 
 def class_kmh(runs: Sequence[Run], courses: Courses) -> int:
@@ -99,7 +100,7 @@ def _top_kmh(runs: Iterable[Run], courses: Courses, passing_min: int = 0) -> flo
         km, passed = courses.leg(a.station, b.station)
         return km * 60 / (b.arrival_min - a.departure_min + 1 + passing_min * passed)
 
-    return _brisk(max(starmap(kmh, pairwise(run.calls))) for run in {run.trip: run for run in runs}.values())
+    return _of_fastest_tenth(max(starmap(kmh, pairwise(run.calls))) for run in {run.trip: run for run in runs}.values())
 
 
 def _split_at_gaps(speeds: Mapping[str, float]) -> list[list[str]]:
@@ -118,7 +119,11 @@ def _split_at_high_speed(speeds: dict[str, float]) -> list[dict[str, float]]:
     by_brand = defaultdict(list)
     for name, kmh in speeds.items():
         by_brand[brand_of(name) or name].append(kmh)
-    fast = {name: kmh for name, kmh in speeds.items() if _brisk(by_brand[brand_of(name) or name]) > _HIGH_SPEED_KMH}
+    fast = {
+        name: kmh
+        for name, kmh in speeds.items()
+        if _of_fastest_tenth(by_brand[brand_of(name) or name]) > _HIGH_SPEED_KMH
+    }
     slow = {name: kmh for name, kmh in speeds.items() if name not in fast}
     if fast and slow and max(fast.values()) >= _HIGH_SPEED_LEAD * median(slow.values()):
         return [slow, fast]

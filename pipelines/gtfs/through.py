@@ -100,6 +100,7 @@ def _count_coupled_units(stated: Sequence[Through]) -> None:
             onward[through.one, day].append((through.other, through))
         for day in next_days:
             back[through.other, day].append((through.one, through))
+    # How often each through train is one of so many that meet the same train on a day.
     fan_in = Counter((through, len(ends)) for ends in back.values() for _, through in ends)
     fan_out = Counter((through, len(ends)) for ends in onward.values() for _, through in ends)
     needed: dict[Run, int] = {}
