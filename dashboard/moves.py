@@ -26,33 +26,15 @@ _HEADINGS = {
 def moves_between(before: str, after: str, *, from_published: bool = False) -> pl.DataFrame:
     """The largest move first. With `from_published`, published trains are set against their published times."""
     return query(
-        """WITH both_runs AS (
-               SELECT run_id, train, from_station, to_station, travel_min, departure_min - undone AS departure_min,
-                      [(c.station, c.arrives - undone, c.leaves - undone) FOR c IN calls] AS times, is_before
-               FROM (
-                   SELECT *, if(is_before AND $3, coalesce(shift_min, 0), 0) AS undone
-                   FROM trains JOIN (VALUES ($1, true), ($2, false)) sides(run_id, is_before) USING (run_id)
-                   WHERE run_id IN ($1, $2)
-               )
-               JOIN (
-                   SELECT run_id, train,
-                          list({station: station, arrives: arrival_min, leaves: departure_min} ORDER BY seq) AS calls
-                   FROM timetable WHERE run_id IN ($1, $2) GROUP BY ALL
-               ) USING (run_id, train)
-           ),
-           names AS (SELECT run_id, station, coalesce(name, station) AS name FROM input_stations),
-           named AS (
-               SELECT t.*, f.name AS from_name, e.name AS to_name FROM both_runs t
-               JOIN names f ON f.run_id = t.run_id AND f.station = from_station
-               JOIN names e ON e.run_id = t.run_id AND e.station = to_station
-           )
+        f"""WITH b AS ({_trains("$1", "if($3, coalesce(shift_min, 0), 0)")}), a AS ({_trains("$2", "0")})
            SELECT train, b.departure_min,
-                  if(b.run_id IS NULL, 'added', if(a.run_id IS NULL, 'removed', 'moved')) AS change,
+                  if(b.times IS NULL, 'added', if(a.times IS NULL, 'removed', 'moved')) AS change,
                   coalesce(a.from_name, b.from_name) AS from_name, coalesce(a.to_name, b.to_name) AS to_name,
-                  b.departure_min AS left_before, b.departure_min + b.travel_min AS came_before,
-                  a.departure_min AS left_after, a.departure_min + a.travel_min AS came_after,
-                  a.departure_min - b.departure_min AS moved_min, a.travel_min - b.travel_min AS slower_min
-           FROM (FROM named WHERE is_before) b FULL JOIN (FROM named WHERE NOT is_before) a USING (train)
+                  b.departure_min AS left_before, b.arrival_min AS came_before,
+                  a.departure_min AS left_after, a.arrival_min AS came_after,
+                  a.departure_min - b.departure_min AS moved_min,
+                  a.arrival_min - b.arrival_min - moved_min AS slower_min
+           FROM b FULL JOIN a USING (train)
            WHERE a.times IS DISTINCT FROM b.times
            ORDER BY abs(moved_min) DESC NULLS LAST, train""",
         before,
@@ -73,3 +55,16 @@ def show_moves(trains: pl.DataFrame, name: str, chart_of_run: str | None = None)
         show_chart(moves_chart(moved, default_colouring(chart_of_run, set(moved["train"]))), f"moves-{name}")
     table = headed(trains, _HEADINGS).drop(["Change"] if len(moved) == len(trains) else [])
     show_table(table, f"moves-{name}", changes=["Moved, min", "Travel, min"])
+
+
+def _trains(run_id: str, undone_min: str) -> str:
+    """The SQL for one run's trains, at their times less `undone_min`. A filter for two runs would read all runs."""
+    return f"""SELECT train, arg_min(name, seq) AS from_name, arg_max(name, seq) AS to_name,
+                      min(leaves) AS departure_min, max(arrives) AS arrival_min,
+                      list((station, arrives, leaves) ORDER BY seq) AS times
+               FROM (
+                   SELECT train, seq, station, coalesce(name, station) AS name,
+                          arrival_min - {undone_min} AS arrives, departure_min - {undone_min} AS leaves
+                   FROM timetable JOIN input_stations USING (run_id, station) WHERE run_id = {run_id}
+               )
+               GROUP BY train"""

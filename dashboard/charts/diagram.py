@@ -1,12 +1,12 @@
 """The time-distance diagram.
 
-`diagram` draws a corridor's trains. To make some stand out, ask for it `faded`, and then `highlight` them.
+`diagram` draws a corridor's trains. To make some stand out, name them, or ask for it `faded` and `highlight` them.
 Anything else goes at x = `at(minute)` and y = `corridor.km[station]`.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -35,6 +35,7 @@ _MARGIN_PX = 26  # above the first station and below the last, for turnarounds
 _SHORTEST_PX, _SCREEN_PX, _TALLEST_PX = 480, 640, 1000
 _FRAME_PX = 90  # legend and clock
 _THIN_PX, _MEDIUM_PX, _THICK_PX = 1.0, 1.3, 1.8  # The more paths there are, the thinner they are drawn.
+_BOLD_PX = 2.2  # of a few that stand out
 _MANY_PATHS = 300
 _AFTER_THE_TRAINS = 1500  # in the legend, where Plotly ranks a trace 1000
 _MOST_HOVER_POINTS, _HOVER_POINTS_A_PATH = 6_000, 60
@@ -51,20 +52,23 @@ def diagram(
     span: Span,
     *,
     faded: bool = False,
+    standing_out: Collection[str] = (),
     repeats_daily: bool = True,
 ) -> go.Figure:
     """The trains and empty runs of these hours, on the corridor's single track and closures.
 
     Trains that run past midnight meet those of the next morning. So unless the plan `repeats_daily`, `paths` should
-    hold the trips of the day before and after too.
+    hold the trips of the day before and after too. If some trains are `standing_out`, all others are faded.
     """
     figure = _grid(corridor, span, paths)
     add_track(figure, corridor, span)
     days = [(path, days * DAY) for days in ((0, -1, 1) if repeats_daily else (0,)) for path in paths]
     shown = [path.moved(by) if by else path for path, by in days if path.is_within(span[0] - by, span[1] - by)]
     width = _THIN_PX if len(shown) > _MANY_PATHS else _MEDIUM_PX if len(shown) > _MOST_LABELLED else _THICK_PX
-    if faded:
-        _add_trains(figure, corridor, shown, colouring, width, with_stops=False, opacity=0.25, showlegend=False)
+    if faded or standing_out:
+        own, others = ([path for path in shown if (path.train in standing_out) == side] for side in (True, False))
+        _add_trains(figure, corridor, others, colouring, width, with_stops=False, opacity=0.25, showlegend=False)
+        highlight(figure, corridor, own, colouring, span, _BOLD_PX if len(own) <= _MOST_LABELLED else _MEDIUM_PX)
     else:
         highlight(figure, corridor, shown, colouring, span, width)
     return figure
@@ -260,19 +264,19 @@ def _points(path: TrainPath, corridor: Corridor, step_km: float) -> Iterator[tup
     """Minute, km and what the train does there."""
     for call, after in zip(path.calls, [*path.calls[1:], None], strict=True):
         km, name = corridor.km[call.station], literal(corridor.names[call.station])
-        for minute in call.minutes:
-            yield minute, km, f"{name}: {_times(call)}"
-        if after:
-            leaves, arrives, far_km = call.minutes[-1], after.minutes[0], corridor.km[after.station]
+        minutes, here = call.minutes, f"{name}: {_times(call)}"
+        for minute in minutes:
+            yield minute, km, here
+        if after and (steps := round(abs(corridor.km[after.station] - km) / step_km)) > 1:
+            leaves, arrives, far_km = minutes[-1], after.minutes[0], corridor.km[after.station]
             section = f"{name} {clock(leaves)} → {literal(corridor.names[after.station])} {clock(arrives)}"
-            steps = round(abs(far_km - km) / step_km)
             for k in range(1, steps):
                 yield leaves + (arrives - leaves) * k / steps, km + (far_km - km) * k / steps, section
 
 
 def _times(call: Call) -> str:
-    if not call.is_stop and len(call.minutes) == 1:
-        return f"passes {clock(call.minutes[0])}"
+    if not call.is_stop and len(minutes := call.minutes) == 1:
+        return f"passes {clock(minutes[0])}"
     times = {"arrives": call.arrival_min, "departs": call.departure_min}
     said = ", ".join(f"{verb} {clock(minute)}" for verb, minute in times.items() if minute is not None)
     return said if call.is_stop else f"{said} (unscheduled stop)"

@@ -17,7 +17,7 @@ def shares_chart(shares: Sequence[tuple[str, int]]) -> go.Figure:
         90 + 28 * len(shares),
         xaxis=whole_number_axis("EMUs", totals, from_zero=True),
         yaxis={"autorange": "reversed", "showgrid": False},
-        margin_r=50,
+        margin={"r": 50},
         showlegend=False,
         hovermode=False,
     )

@@ -26,7 +26,7 @@ def panels(titles: Sequence[str], highest: Sequence[int], unit: str = "") -> go.
     axes, annotations, step = {}, [], (1 + _GAP_SHARE) / across
     for k, (title, most) in enumerate(zip(titles, highest, strict=True)):
         row, column = divmod(k, across)
-        left, top, n = column * step, 1 - row * (_PANEL_PX + _PANEL_GAP_PX) / height, k + 1
+        left, top, n = column * step, 1 - row * (_PANEL_PX + _PANEL_GAP_PX) / height, k + 1 if k else ""
         x_domain, y_domain = [left, min(1, left + step - _GAP_SHARE)], [max(0, top - _PANEL_PX / height), top]
         counts = whole_number_axis("" if column else unit, [most], from_zero=True) | {"range": [0, most * 1.08 + 0.1]}
         axes[f"yaxis{n}"] = counts | {"domain": y_domain, "anchor": f"x{n}", "fixedrange": True}

@@ -52,7 +52,8 @@ class Call(NamedTuple):
     @property
     def minutes(self) -> list[int]:
         """Two where the train stands, else one."""
-        return sorted({minute for minute in (self.arrival_min, self.departure_min) if minute is not None})
+        minutes = [minute for minute in (self.arrival_min, self.departure_min) if minute is not None]
+        return minutes[:1] if self.arrival_min == self.departure_min else minutes
 
 
 @dataclass(frozen=True)

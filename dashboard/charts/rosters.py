@@ -61,7 +61,7 @@ def roster_chart(days: pl.DataFrame, legs: pl.DataFrame, colouring: Colouring, o
     hours = clock_axis(start, end) | {"gridcolor": FAINT_RULE}
     figure = new_figure(
         100 + _ROW_PX * len(rows),
-        margin_t=58,
+        margin={"t": 58},
         xaxis=hours,
         xaxis2=hours | {"overlaying": "x", "matches": "x", "side": "top", "showgrid": False},
         yaxis=side | {"ticktext": mornings, "showgrid": True, "gridcolor": RULE},

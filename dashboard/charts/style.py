@@ -54,18 +54,17 @@ def method_colours(methods: Iterable[str]) -> dict[str, str]:
 
 def new_figure(height: int, **layout: Any) -> go.Figure:
     """With the legend on top, beside the chart's buttons."""
-    figure = go.Figure()
-    figure.update_layout(
-        height=height,
-        margin={"l": 8, "r": 8, "t": 36, "b": 8},
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
-        showlegend=True,
-        hovermode="closest",
-        hoverlabel={"align": "left", "namelength": -1},
-        xaxis_automargin=True,
-        yaxis_automargin=True,
-    )
-    return figure.update_layout(**layout)
+    frame = {
+        "height": height,
+        "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
+        "showlegend": True,
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left", "namelength": -1},
+    }
+    axis: dict[str, Any] = {"automargin": True}
+    parts = {"margin": {"l": 8, "r": 8, "t": 36, "b": 8}, "xaxis": axis, "yaxis": axis}
+    # Plotly takes a whole layout several times sooner than updates to one.
+    return go.Figure(layout=frame | layout | {name: part | layout.get(name, {}) for name, part in parts.items()})
 
 
 def whole_number_axis(title: str, values: Iterable[float | None], *, from_zero: bool = False) -> dict[str, Any]:
@@ -87,9 +86,9 @@ def fix_margins(figure: go.Figure, left: Iterable[str], right: Iterable[str]) ->
     def room(labels: Iterable[str]) -> float:
         return 18 + max(1.05 * width_px(label, 12) + 2.5 * sum(map(str.isupper, label)) for label in labels)
 
-    figure.update_layout(margin={"l": room(left), "r": room(right), "b": 30})
-    figure.update_xaxes(automargin=False, ticklabeloverflow="allow")
-    figure.update_yaxes(automargin=False, ticklabeloverflow="allow")
+    figure.layout.margin.update(l=room(left), r=room(right), b=30)
+    for axis in (*figure.select_xaxes(), *figure.select_yaxes()):
+        axis.automargin, axis.ticklabeloverflow = False, "allow"
 
 
 def put_legend_above_clock(figure: go.Figure) -> None:

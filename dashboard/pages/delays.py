@@ -18,12 +18,15 @@ from railweave.dashboard.pickers import Run, pick_plan, summary
 from railweave.dashboard.trips import day_after, paths_on
 from railweave.dashboard.wording import WEEKDAYS, clock, counted, plain, weekday
 
-_MARGIN_MIN = 30
-_LATEST_PAIRS = """
-    SELECT * FROM delay_savings WHERE batch_id = ?
-    QUALIFY row_number() OVER (PARTITION BY scenario ORDER BY coalesce(
-        ? IN (sequential_simulation_id, coordinated_simulation_id), false) DESC, simulated_at DESC) = 1
-"""
+MARGIN_MIN = 30  # shown before and after an incident
+CHANGES = {
+    "punctual_share_change": "Punctual, points",
+    "punctual_change_margin": "± points",
+    "mean_delay_min_change": "Mean delay, min",
+    "mean_delay_change_margin_min": "± delay",
+    "knock_on_min_change": "Knock-on, min",
+    "knock_on_change_margin_min": "± knock-on",
+}
 
 
 def page() -> None:
@@ -37,7 +40,7 @@ def page() -> None:
         st.caption("`railweave run --delays` simulates every plan of a batch.")
     show_savings(run, simulation["simulation_id"] if simulation else None)
     if simulation:
-        show_connections(simulation["simulation_id"], run["period_days"] > 1)
+        show_connections(run, simulation["simulation_id"])
     show_incident(run)
 
 
@@ -82,33 +85,34 @@ def show_simulation(run: Run, simulation: dict[str, Any]) -> None:
 
 
 def show_savings(run: Run, simulation_id: str | None) -> None:
+    """Each scenario's latest pair of simulations, or the pair that the chosen one is in."""
     st.subheader("What the saving costs in punctuality")
-    plans = query(
-        f"""SELECT p.scenario, units_saved, method, units, punctual_share, punctual_margin
-            FROM ({_LATEST_PAIRS}) p
-            JOIN delays ON simulation_id IN (sequential_simulation_id, coordinated_simulation_id)
-            ORDER BY scenario_place, method DESC""",
+    pairs = query(
+        """FROM delay_savings WHERE batch_id = ?
+           QUALIFY row_number() OVER (PARTITION BY scenario ORDER BY coalesce(
+               ? IN (sequential_simulation_id, coordinated_simulation_id), false) DESC, simulated_at DESC) = 1
+           ORDER BY scenario_place""",
         run["batch_id"],
         simulation_id,
     )
-    if run["scenario"] not in plans["scenario"]:
+    if run["scenario"] not in pairs["scenario"]:
         st.caption("This takes a scenario's sequential and coordinated plan, simulated with the same disturbances.")
         if simulation_id and len(run_ids := compared_runs(run)) > 1:
             show_command("delays", *run_ids)
-    if plans.is_empty():
+    if pairs.is_empty():
         return
+    plans = query(
+        """SELECT scenario, method, units, punctual_share, punctual_margin FROM delays
+           WHERE list_contains($1, simulation_id) ORDER BY method DESC""",
+        [*pairs["sequential_simulation_id"], *pairs["coordinated_simulation_id"]],
+    )
+    plans = pairs["scenario", "units_saved"].join(plans, "scenario", maintain_order="left_right")
     show_chart(punctuality_chart(plans), f"punctuality-{run['batch_id']}")
-    changes = query(
-        f"""SELECT scenario AS "Scenario", units_saved AS "EMUs saved",
-                   round(100 * punctual_share_change, 2) AS "Punctual, points",
-                   round(100 * punctual_change_margin, 2) AS "± points",
-                   round(mean_delay_min_change, 2) AS "Mean delay, min",
-                   round(mean_delay_change_margin_min, 2) AS "± delay",
-                   round(knock_on_min_change, 2) AS "Knock-on, min",
-                   round(knock_on_change_margin_min, 2) AS "± knock-on", days AS "Days"
-            FROM ({_LATEST_PAIRS}) ORDER BY scenario_place""",
-        run["batch_id"],
-        simulation_id,
+    changes = pairs.with_columns(pl.col("punctual_share_change", "punctual_change_margin") * 100).select(
+        pl.col("scenario").alias("Scenario"),
+        pl.col("units_saved").alias("EMUs saved"),
+        *(pl.col(column).round(2).alias(heading) for column, heading in CHANGES.items()),
+        pl.col("days").alias("Days"),
     )
     st.caption("Coordinated less sequential. A scenario's two plans met the same disturbances.")
     show_table(
@@ -116,21 +120,24 @@ def show_savings(run: Run, simulation_id: str | None) -> None:
     )
 
 
-def show_connections(simulation_id: str, is_week: bool) -> None:
+def show_connections(run: Run, simulation_id: str) -> None:
+    """The query names the run too, or the view would join the connections of every stored run."""
     st.subheader("Connections that pass on most delay")
     connections = query(
         """SELECT DISTINCT train AS "Train", $2[day] AS "Day", station AS "At", arrival AS "Arrives",
                   next_train AS "Next train", next_departure AS "Departs", spare_min AS "Spare, min",
                   round(passed_on_min, 2) AS "Passes on, min", round(100 * passed_on_share, 1) AS "On % of days"
-           FROM connection_delays WHERE simulation_id = $1 AND passed_on_share > 0
+           FROM connection_delays WHERE simulation_id = $1 AND run_id = $3 AND passed_on_share > 0
            ORDER BY "Passes on, min" DESC, "On % of days" DESC, "Train", "Day" """,
         simulation_id,
         list(WEEKDAYS),
+        run["run_id"],
     )
     if connections.is_empty():
         st.caption("No train ever had to wait for its unit.")
     else:
-        show_table(connections.drop([] if is_week else ["Day"]), f"connection-delays-{simulation_id}", most_rows=8)
+        connections = connections.drop([] if run["period_days"] > 1 else ["Day"])
+        show_table(connections, f"connection-delays-{simulation_id}", most_rows=8)
 
 
 def show_incident(run: Run) -> None:
@@ -174,7 +181,7 @@ def show_spread(run: Run, incident: dict[str, Any], trains: pl.DataFrame, corrid
             f"in all at their last stations. {ending}"
         )
     )
-    span = max(0, start_min - _MARGIN_MIN), min(end_min, start_min + DAY) + _MARGIN_MIN
+    span = max(0, start_min - MARGIN_MIN), min(end_min, start_min + DAY) + MARGIN_MIN
     in_view = {*range(span[0] // DAY - 1, span[1] // DAY + 1), *trains["day"]}
     days = {later: day_after(incident["period_day"], later, run["period_days"]) for later in sorted(in_view)}
     of_day = {day: paths_on(corridor, run_id, day) for day in set(days.values())}

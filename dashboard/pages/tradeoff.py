@@ -5,7 +5,7 @@ import streamlit as st
 
 from railweave.dashboard.address import choose, choose_day, day_in_address, put_in_address
 from railweave.dashboard.charts.clock_axis import whole_hours
-from railweave.dashboard.charts.diagram import diagram, highlight
+from railweave.dashboard.charts.diagram import diagram
 from railweave.dashboard.charts.tradeoff import tradeoff_chart
 from railweave.dashboard.colours import default_colouring
 from railweave.dashboard.corridor import pick_corridor
@@ -18,7 +18,6 @@ from railweave.dashboard.wording import counted, plain
 
 OF_SHIFTS = {"moved_trains": "Trains moved", "shift_min": "Shifts, min"}
 OF_A_SCHEME = {"travel_min": "Travel, min", "unevenness": "Unevenness"}
-MANY_MOVES, FEW_MOVES_PX, MANY_MOVES_PX = 100, 2.2, 1.2
 
 
 def page() -> None:
@@ -110,9 +109,7 @@ def show_diagram(step: Run, moved: set[str]) -> None:
     paths = paths_on(corridor, run_id, day)
     first, last = whole_hours([minute for path in paths for minute in (path.start_min, path.end_min)])
     span, colouring = (60 * first, 60 * last), default_colouring(run_id, {path.train for path in paths})
-    figure = diagram(corridor, paths, colouring, span, faded=bool(moved), repeats_daily=step["period_days"] == 1)
-    own = [path for path in paths if path.train in moved]
-    highlight(figure, corridor, own, colouring, span, width=FEW_MOVES_PX if len(own) < MANY_MOVES else MANY_MOVES_PX)
+    figure = diagram(corridor, paths, colouring, span, standing_out=moved, repeats_daily=step["period_days"] == 1)
     show_chart(figure, f"diagram-{run_id}")
 
 

@@ -24,6 +24,9 @@ def test_a_step_of_the_curve_lists_its_moves_and_draws_them_and_savings_still_op
     moves = table(app, "Train")
     assert (moves["Train"], moves["Departure before"], moves["Departure after"]) == (["back"], ["09:17"], ["09:20"])
     assert "as published" in diagram
+    drawn_trains = [trace for trace in charts(app)[1]["data"] if trace.get("name") == "fast"]
+    names = [{text.partition(",")[0] for text in trace["hovertext"] if text} for trace in drawn_trains]
+    assert names == [{"<b>out</b>"}, {"<b>back</b>"}], "each train is drawn once, and the moved one on top"
     app = drawn(control(app, "Step").set_value(steps[2]).run())
     assert "None." in said(app.caption)
     assert visit("savings").metric[0].value == "1"
