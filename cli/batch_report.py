@@ -3,12 +3,11 @@
 import os
 import shutil
 import sys
-import textwrap
 from itertools import groupby
 from pathlib import Path
 
 from railweave.cli.options import DEFAULT_DB
-from railweave.cli.output import print_table, printable, stdout
+from railweave.cli.output import print_paragraph, print_table, printable, stdout
 from railweave.cli.progress import ProgressDisplay
 from railweave.pipelines.batch.comparison import compare
 from railweave.pipelines.batch.options import Machines, Options
@@ -35,7 +34,7 @@ def report(outcome: BatchOutcome, db: Path, with_delays: bool) -> None:
     print_table(table.headings, table.rows)
     for paragraph in (table.legend, *table.notes):
         stdout.print()
-        _say(paragraph)
+        print_paragraph(paragraph)
     if with_delays:
         from railweave.cli.delay_report import print_batch_delays
 
@@ -49,16 +48,10 @@ def report(outcome: BatchOutcome, db: Path, with_delays: bool) -> None:
 def _print_run_ids(outcome: BatchOutcome) -> None:
     methods = dict.fromkeys(result.method for result in outcome.results)
     marks = "; * is unchanged and reused" * any(result.reused for result in outcome.results)
-    _say(f"Batch {outcome.batch_id}. Run ids ({', '.join(methods)}{marks}):")
+    print_paragraph(f"Batch {outcome.batch_id}. Run ids ({', '.join(methods)}{marks}):")
     for scenario, runs in groupby(outcome.results, key=lambda result: result.scenario):
         ids = " ".join(f"{run.run_id}{'*' if run.reused else ' '}" for run in runs)
         stdout.print(printable(f"  {ids} {scenario}"))
-
-
-def _say(text: str) -> None:
-    """In a pipe a paragraph stays one line, for grep."""
-    text = printable(text)
-    stdout.print(textwrap.fill(text, min(stdout.width, 100), break_on_hyphens=False) if stdout.is_terminal else text)
 
 
 def _dashboard_command(db: Path) -> str:

@@ -13,6 +13,7 @@ from railweave.solver.model.case import Case
 
 # Over all scenarios. Looking for obstacles makes every train, and a check should take seconds at most.
 _MOST_TRAIN_STATIONS = 200_000
+_NAMES_SHOWN = 12
 
 
 def check(
@@ -83,5 +84,6 @@ def _warn_of_obstacles(case: Case, sizes: list[int]) -> None:
         warn(f"{_some(names)} can have no plan: {reason}")
 
 
-def _some(names: list[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "") or "none"
+def _some(names: list[str]) -> str:
+    shown, others = names[:_NAMES_SHOWN], names[_NAMES_SHOWN:]
+    return ", ".join(shown) + (f" and {len(others):,} more" if others else "") or "none"

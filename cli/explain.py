@@ -1,12 +1,11 @@
 """`railweave explain`."""
 
-import textwrap
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railweave.cli.options import DEFAULT_DB, Db
-from railweave.cli.output import counted, print_table, printable, stderr, stdout
+from railweave.cli.output import counted, print_paragraph, print_table, stdout, tell
 from railweave.cli.stopping import clean_stop
 
 if TYPE_CHECKING:
@@ -31,9 +30,9 @@ def explain(
         from railweave.sql import load_plan
 
         stored = load_plan(db, run_id)
-        announce_compiling(stderr.print)
+        announce_compiling(tell)
         explanation = explain_plan(stored.scenario, stored.plan)
-    _say(
+    print_paragraph(
         f"The {stored.method} plan of {stored.case_name}, scenario {stored.scenario.name}, "
         f"needs {counted(explanation.units, 'unit')}."
     )
@@ -45,16 +44,16 @@ def _print_causes(explanation: "Explanation") -> None:
     """The long list of units comes last, so that the answers stay together."""
     assert explanation.peak
     _heading("Could there be fewer?")
-    _say(explanation.bound_text)
+    print_paragraph(explanation.bound_text)
     _heading("What the units are owed to")
     print_table(("Cause", "Units", "Why"), [(share.cause, share.units, share.text) for share in explanation.shares])
     _heading("Near misses, best first")
     for number, near_miss in enumerate(explanation.near_misses, start=1):
-        _say(near_miss.text, f"{number}. ")
+        print_paragraph(near_miss.text, f"{number}. ")
     if not explanation.near_misses:
-        _say("There are none: no unit comes near to taking over the trains of another.")
+        print_paragraph("There are none: no unit comes near to taking over the trains of another.")
     _heading("The peak")
-    _say(explanation.peak.text)
+    print_paragraph(explanation.peak.text)
     stdout.print()
     fleets = len(explanation.fleets) > 1
     print_table(
@@ -66,9 +65,3 @@ def _print_causes(explanation: "Explanation") -> None:
 def _heading(text: str) -> None:
     stdout.print()
     stdout.print(text, style="bold")
-
-
-def _say(text: str, number: str = "") -> None:
-    """In a pipe a paragraph is one line."""
-    text = number + printable(text)
-    stdout.print(textwrap.fill(text, stdout.width, subsequent_indent=" " * len(number)) if stdout.is_terminal else text)

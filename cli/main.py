@@ -1,5 +1,6 @@
 """The `railweave` command: one module per subcommand, each importing what is heavy only when it runs."""
 
+import re
 import sys
 from typing import NoReturn
 
@@ -22,6 +23,9 @@ from railweave.cli.sql import sql
 from railweave.cli.stopping import leave_promptly
 from railweave.cli.tradeoff import tradeoff
 from railweave.cli.verify import verify
+
+# What Python makes of an argument's bytes that are no text in the system's encoding. The database cannot take them.
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
@@ -65,6 +69,8 @@ def main() -> None:
             _end(f"{error.filename}: {error.strerror}." if error.filename else str(error), 2)
         if isinstance(status := getattr(error, "exit_status", None), int):
             _end(str(error), status)
+        if odd := [argument for argument in sys.argv[1:] if _UNDECODED.search(argument)]:
+            _end(f'"{odd[0]}" is not in this system\'s encoding. Type it again, or rename it if it is a file.', 2)
         raise
 
 

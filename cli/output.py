@@ -19,7 +19,7 @@ stdout = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 stderr = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
 _GAP = "  "
-_NARROWEST_TEXT = 24
+_NARROWEST_TEXT, _WIDEST_PARAGRAPH = 24, 100
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _FIGURE = re.compile(r"[-+−]?[\d,.]*\s?%?")
 
@@ -33,6 +33,11 @@ def set_up_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8" if is_utf_8 else stream.encoding, errors="backslashreplace")
+
+
+def tell(message: str) -> None:
+    """A line of progress."""
+    stderr.print(printable(message))
 
 
 def warn(message: str) -> None:
@@ -56,6 +61,15 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def print_paragraph(text: str, label: str = "") -> None:
+    """On a terminal it wraps, with its lines indented past the label. In a pipe it stays one line, for grep."""
+    text = label + printable(text)
+    if stdout.is_terminal:
+        width = min(stdout.width, _WIDEST_PARAGRAPH)
+        text = textwrap.fill(text, width, subsequent_indent=" " * len(label), break_on_hyphens=False)
+    stdout.print(text)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

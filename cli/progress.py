@@ -13,7 +13,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from railweave.cli.output import counted, printable, stderr, warn
+from railweave.cli.output import counted, printable, stderr, tell, warn
 from railweave.pipelines.batch.job import COMPILING, Job
 from railweave.pipelines.batch.outcome import Result, Watcher
 from railweave.solver.model.plan import Progress
@@ -43,16 +43,16 @@ class ProgressDisplay(Watcher):
 
     def starts(self) -> None:
         if not self._is_live:
-            _say(_STARTING)
+            tell(_STARTING)
 
     def compiles(self) -> None:
         if not self._is_compiling:
             self._is_compiling = True
-            _say(COMPILING)
+            tell(COMPILING)
 
     def begins(self, case_name: str, scenarios: int, methods: tuple[str, ...]) -> None:
         self._total += scenarios * len(methods)
-        _say(f"Planning {case_name}: {counted(scenarios, 'scenario')} by {', '.join(methods)}.")
+        tell(f"Planning {case_name}: {counted(scenarios, 'scenario')} by {', '.join(methods)}.")
 
     def advances(self, job: Job, progress: Progress) -> None:
         run, now = (job.scenario.name, job.method), time.monotonic()
@@ -62,7 +62,7 @@ class ProgressDisplay(Watcher):
             if not self._is_live and now - self._logged_at.get(run, -math.inf) >= _LOG_EVERY_SECONDS:
                 best = f", {_best(progress)}" if run in self._logged_at else ""
                 self._logged_at[run] = now
-                _say(f"{run[0]}, {run[1]}: {_left(job, progress)}{best}")
+                tell(f"{run[0]}, {run[1]}: {_left(job, progress)}{best}")
 
     def ends(self, result: Result) -> None:
         run = result.scenario, result.method
@@ -72,7 +72,7 @@ class ProgressDisplay(Watcher):
             self._logged_at.pop(run, None)
             done = self._done
         found = counted(result.plan.figures.units, "unit") if result.plan else f"no plan ({result.status})"
-        _say(f"[{done}/{self._total}] {run[0]}, {run[1]}: {found}{', unchanged' * result.reused}")
+        tell(f"[{done}/{self._total}] {run[0]}, {run[1]}: {found}{', unchanged' * result.reused}")
 
     def _picture(self) -> RenderableType:
         with self._lock:
@@ -85,10 +85,6 @@ class ProgressDisplay(Watcher):
         before = "Compiling." if self._is_compiling else _STARTING
         self._spinner.text = Text(f"{self._done} of {self._total} runs done" if self._has_started else before)
         return Group(lines, self._spinner) if running else self._spinner
-
-
-def _say(line: str) -> None:
-    stderr.print(printable(line))
 
 
 def _share_done(job: Job, progress: Progress) -> float:

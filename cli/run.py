@@ -41,6 +41,9 @@ def run(
     """
     shared.check_numbers(seconds, iterations, seed, workers, threads)
     with clean_stop("Stopped. Finished runs are kept, and --changed-only plans the rest."):
+        from railweave.pipelines.batch.child import collect_garbage_rarely
+
+        collect_garbage_rarely()
         from railweave.cli.batch_report import plan_and_report
         from railweave.pipelines import read_case
         from railweave.pipelines.batch.options import Machines, Options

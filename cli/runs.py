@@ -11,7 +11,7 @@ from railweave.cli.output import print_table, printable, stderr, stdout
 _HEADINGS = ["run", "started", "case", "scenario", "method", "status", "units", "bound", "cost"]
 _LATEST_RUNS = """
     SELECT DISTINCT run_id, started_at, case_name, scenario, method, status, units, nullif(units_bound, 0),
-        round(cost)::HUGEINT, message
+        round(cost)::HUGEINT, CASE WHEN status <> 'finished' THEN message END
     FROM batch_runs
     WHERE case_name = coalesce(?, case_name) AND scenario = coalesce(?, scenario) AND batch_id = coalesce(?, batch_id)
     ORDER BY started_at DESC, run_id
@@ -34,12 +34,14 @@ def runs(
     from railweave.sql import reading
 
     with reading(db) as connection:
-        found = connection.execute(_LATEST_RUNS, [case, scenario, batch]).fetchall()[:limit][::-1]
+        found = connection.execute(_LATEST_RUNS, [case, scenario, batch and batch.strip().lower()]).fetchall()[:limit][
+            ::-1
+        ]
     if not found:
         is_filtered = case or scenario or batch
         stderr.print("No stored run matches." if is_filtered else "No runs are stored yet. `railweave run` makes some.")
         return
     rows = [(run_id, started_at.replace(tzinfo=UTC), *rest) for run_id, started_at, *rest, _ in found]
     print_table(_HEADINGS, rows)
-    if reasons := [f"{run[0]}: {run[-1]}" for run in found if run[5] != "finished" and run[-1]]:
+    if reasons := [f"{run_id}: {reason}" for run_id, *_, reason in found if reason]:
         stdout.print("\n" + printable("\n".join(reasons)))

@@ -7,7 +7,7 @@ import typer
 
 from railweave.cli import batch_options as shared
 from railweave.cli.options import DEFAULT_DB, Db, Encoding
-from railweave.cli.output import printable, stderr, warn
+from railweave.cli.output import tell, warn
 from railweave.cli.stopping import clean_stop
 
 
@@ -71,11 +71,11 @@ def schedule(
             except (CaseError, choices.BatchError) as error:
                 warn(f"{case} is left out of every batch until it is mended.\n{error}")
 
-        stderr.print("Starting Prefect.")
+        tell("Starting Prefect.")
         parameters = {
             "cases": [str(case.absolute()) for case in cases],
             "db": str(db.expanduser().absolute()),
             "options": choices.flow_parameters(options, machines),
             "timezone": when.timezone,
         }
-        serve(plan_cases, parameters, when, say=lambda line: stderr.print(printable(line)))
+        serve(plan_cases, parameters, when, tell)

@@ -1,9 +1,11 @@
 """`railweave sql`: a read-only query, or a saved one."""
 
+import codecs
 import json
 import math
 import re
 import sys
+from contextlib import suppress
 from difflib import get_close_matches
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -82,7 +84,7 @@ def _text(query: str, values: dict[str, str]) -> str:
     from railweave.sql import saved_queries, views
 
     if query == "-":
-        return sys.stdin.read()
+        return _standard_input()
     if saved := saved_queries().get(query.replace("_", "-")):
         if unknown := [name for name in values if name not in saved.parameters]:
             fail(f'{query} has no parameter "{unknown[0]}". It takes: {", ".join(saved.parameters)}.')
@@ -93,6 +95,16 @@ def _text(query: str, values: dict[str, str]) -> str:
         )
         fail(f'There is no saved query or view "{query}".{guess} `railweave sql` lists them.')
     return query
+
+
+def _standard_input() -> str:
+    """Windows' editors and shells may write UTF-16, or the system's code page."""
+    content = sys.stdin.buffer.read()
+    is_utf_16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ["utf-16"] if is_utf_16 else ["utf-8-sig", sys.stdin.encoding]:
+        with suppress(UnicodeDecodeError):
+            return content.decode(encoding)
+    fail("The query on standard input is not in UTF-8. Save it as that.")
 
 
 def _print_contents() -> None:

@@ -1,5 +1,6 @@
 """`railweave tradeoff`."""
 
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from railweave.cli import batch_options as shared
 from railweave.cli.options import DEFAULT_DB, Db, Encoding
-from railweave.cli.output import counted, print_error, print_table, printable, stderr, stdout, warn
+from railweave.cli.output import counted, print_error, print_paragraph, print_table, stdout, tell, warn
 from railweave.cli.stopping import clean_stop
 
 if TYPE_CHECKING:
@@ -34,26 +35,21 @@ def tradeoff(
     Example:
       railweave tradeoff my-line --scenario shift-15 --seconds 90
     """
+    shared.check_numbers(seconds, iterations, seed, None, threads)
     with clean_stop("Stopped. The steps of a curve are only stored once the search has ended."):
         from railweave.pipelines import read_case
         from railweave.pipelines.batch.job import announce_compiling
-        from railweave.pipelines.batch.options import check_numbers
         from railweave.pipelines.replanning import Effort
         from railweave.pipelines.tradeoff.steps import plan_tradeoff
 
-        check_numbers(seconds, iterations, seed, None, threads)
         read = read_case(case, warn, encoding=encoding)
-        announce_compiling(_tell)
-        curve = plan_tradeoff(read, scenario, db, Effort(seconds, iterations, seed, threads), _tell, warn)
+        announce_compiling(tell)
+        curve = plan_tradeoff(read, scenario, db, Effort(seconds, iterations, seed, threads), tell, warn)
         _print_curve(curve)
     if failed := [step.receipt for step in curve.steps if step.receipt.status != "finished"]:
         for receipt in failed:
             print_error(f"Run {receipt.run_id}: {receipt.message}")
         raise typer.Exit(1)
-
-
-def _tell(message: str) -> None:
-    stderr.print(printable(message))
 
 
 def _print_curve(curve: "Tradeoff") -> None:
@@ -77,9 +73,13 @@ def _print_curve(curve: "Tradeoff") -> None:
     rows = zip(*([f"{value:,.0f}" for value in values] for values in columns.values()), strict=True)
     print_table([*columns, "Run"], [[*row, step.receipt.run_id] for row, step in zip(rows, steps, strict=True)])
     stdout.print()
-    for step in steps:
-        if step.plan.note:
-            stdout.print(step.plan.note)
+    if with_spares := [step.plan.figures.units for step in steps if step.plan.note]:
+        print_paragraph(f"At {_spans(with_spares)} units there are units to spare: fewer need no more change.")
+    if curve.left_out:
+        print_paragraph(
+            f"There are no steps at {_spans(curve.left_out)} units: no plan was found with less change than the next "
+            "step down. A larger budget may find some."
+        )
     if curve.units_bound >= figures[-1].units:
         fewest = counted(curve.units_bound, "unit")
         stdout.print(f"The bound proves that no plan of this scenario has fewer than {fewest}.")
@@ -88,3 +88,10 @@ def _print_curve(curve: "Tradeoff") -> None:
     if not scenario.tables.scheme and not scenario.settings.max_shift_min:
         stdout.print("No train may move in this scenario. Raise max_shift_min to see what moving trains would save.")
     stdout.print(f"Stored as batch {curve.batch_id}. `railweave export RUN --out plan.xlsx` writes a step's plan.")
+
+
+def _spans(numbers: list[int]) -> str:
+    """Such as "3, 7 to 9"."""
+    runs = groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0])
+    spans = [[f"{number:,}" for _, number in run] for _, run in runs]
+    return ", ".join(span[0] if len(span) == 1 else f"{span[0]} to {span[-1]}" for span in spans)

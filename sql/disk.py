@@ -1,6 +1,7 @@
 """Opening, copying and replacing a database's files, on every system."""
 
 import re
+import stat
 import sys
 import time
 from collections.abc import Iterator
@@ -77,7 +78,7 @@ def inspect(file: Path, shown: Path | None = None, db: Connection | None = None)
         ) from error
 
 
-def refuse_strangers(file: Path) -> None:
+def refuse_foreign_file(file: Path) -> None:
     """Nothing is put beside a file that is not ours. Once it has a lock, it is only opened under that."""
     if exists(file) and not beside(file, "lock").exists():
         with suppress(HeldError):
@@ -92,7 +93,7 @@ def attached(db: Connection, file: Path, name: str, *, read_only: bool = False) 
         if held := re.search(r"(?:lock is held|already open) in\s+(.+?\(PID \d+\)(?: by user [^\s.]+)?)", str(error)):
             raise HeldError(held[1]) from error
         # Windows gives its reason in the user's language, so only DuckDB's own words are looked for.
-        is_refused = IS_WINDOWS and "Cannot open file" in str(error) and file.exists() and file.stat().st_mode & 0o200
+        is_refused = IS_WINDOWS and "Cannot open file" in str(error) and file.exists() and _is_writable(file)
         if is_refused or re.search("Could not set lock|file handle conflict", str(error)):
             raise HeldError(_UNNAMED_HOLDER) from error
         raise
@@ -165,3 +166,7 @@ def write_error(file: Path, error: Exception) -> WriteError:
             f"Cannot write {file}: the disk is full. What was stored is safe. Free some space, and run again."
         )
     return WriteError(f"Cannot write {file}: {cause(error)}. What was stored is safe. Name another file with --db.")
+
+
+def _is_writable(file: Path) -> bool:
+    return bool(file.stat().st_mode & stat.S_IWUSR)

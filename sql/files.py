@@ -20,9 +20,10 @@ from railweave.sql.disk import HeldError, beside
 from railweave.sql.errors import DatabaseError, NoDatabaseError
 from railweave.sql.schema import attach, connect, empty_tables, merge, migrate
 
-_PATIENCE_S = 2.0  # This outlasts a client that only opens the file for one query.
+_PATIENCE_SECONDS = 2.0  # This outlasts a client that only opens the file for one query.
+_RETRY_SECONDS = 0.1
 # A large file's snapshot may be a minute behind. This leaves half of that for copying it.
-_RENEW_AFTER_S = 30.0
+_RENEW_AFTER_SECONDS = 30.0
 # After any of these the rows are still safe, and a reader renews a stale snapshot.
 _SNAPSHOT_FAULTS = (OSError, duckdb.Error, HeldError)
 
@@ -33,11 +34,11 @@ def write(file: Path, rows: Connection) -> str | None:
     Returns None, or if another program holds the file, a sentence that says so: the rows then wait beside it.
     """
     file = disk.resolved(file)
-    with explained(file), many_writes(file) as renewal:
-        disk.refuse_strangers(file)
+    with _as_write_error(file), many_writes(file) as renewal:
+        disk.refuse_foreign_file(file)
         file.parent.mkdir(parents=True, exist_ok=True)
         if snapshot.is_large(file):
-            renewal.promise()
+            renewal.claim()
         with FileLock(beside(file, "lock")):
             if snapshot.is_being_copied(file):
                 _add(beside(file, "waiting"), rows, None)
@@ -85,7 +86,7 @@ def many_writes(file: Path) -> Iterator["_Renewal"]:
 def reading(file: Path) -> Iterator[Connection]:
     """A read-only connection to all that is stored now. It blocks no writer, and sees no later write."""
     file = disk.resolved(file)
-    require_database(file)
+    _require_database(file)
     with connect() as db:
         try:
             try:
@@ -103,14 +104,14 @@ def reading(file: Path) -> Iterator[Connection]:
 @contextmanager
 def sole_use(file: Path) -> Iterator[None]:
     """Nobody writes to the file or copies it meanwhile. It is migrated, and has no log and no runs that wait."""
-    require_database(file)
-    with explained(file):
-        disk.refuse_strangers(file)
+    _require_database(file)
+    with _as_write_error(file):
+        disk.refuse_foreign_file(file)
         is_large = snapshot.is_large(file)
         with FileLock(beside(file, "copying")) if is_large else nullcontext(), FileLock(beside(file, "lock")):
             try:
                 with empty_tables() as nothing:
-                    _add_patiently(file, nothing, _PATIENCE_S)
+                    _add_patiently(file, nothing, _PATIENCE_SECONDS)
                 yield
             except HeldError as holder:
                 raise DatabaseError(f"{file} is held open by {holder}. Close it there, and try again.") from holder
@@ -119,14 +120,14 @@ def sole_use(file: Path) -> Iterator[None]:
 
 
 @contextmanager
-def explained(file: Path) -> Iterator[None]:
+def _as_write_error(file: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise disk.write_error(file, error) from error
 
 
-def require_database(file: Path) -> None:
+def _require_database(file: Path) -> None:
     if not disk.exists(file):
         raise NoDatabaseError(f"There is no database at {file} yet. `railweave run` plans the example and makes one.")
 
@@ -137,20 +138,20 @@ class _Renewal:
     def __init__(self, file: Path) -> None:
         self.users = 0
         self._file = file
-        self._promise = FileLock(beside(file, "renewing"), thread_local=False)
+        self._renewing = FileLock(beside(file, "renewing"), thread_local=False)
         self._has_written = False
         self._finished = threading.Event()
         self._lock = threading.Lock()
 
-    def promise(self) -> None:
+    def claim(self) -> None:
         """Tell readers to leave the snapshot to this process. What a killed writer left out of it goes in first."""
         with self._lock:
-            if not self._promise.is_locked:
+            if not self._renewing.is_locked:
                 if not self._has_written:
                     with suppress(*_SNAPSHOT_FAULTS):
                         snapshot.readable_snapshot(self._file)
-                with suppress(Timeout):  # Another writer has made the promise already.
-                    self._promise.acquire(timeout=0)
+                with suppress(Timeout):  # Another writer renews it already.
+                    self._renewing.acquire(timeout=0)
 
     def note_write(self) -> None:
         if not self._has_written:
@@ -163,11 +164,11 @@ class _Renewal:
             if self._has_written:
                 self._renew()
         finally:
-            self._promise.release()
+            self._renewing.release()
 
     def _keep_renewing(self) -> None:
-        """This also takes in the writes of other processes, as readers leave those to the holder of the promise."""
-        while not self._finished.wait(_RENEW_AFTER_S):
+        """This also takes in the writes of other processes, as readers leave those to the holder of `FILE.renewing`."""
+        while not self._finished.wait(_RENEW_AFTER_SECONDS):
             self._renew()
 
     def _renew(self) -> None:
@@ -186,7 +187,7 @@ _registry = threading.Lock()
 def _write_or_keep(file: Path, rows: Connection) -> str | None:
     waiting = beside(file, "waiting")
     try:
-        _add_patiently(file, rows, 0 if waiting.exists() else _PATIENCE_S)
+        _add_patiently(file, rows, 0 if waiting.exists() else _PATIENCE_SECONDS)
     except HeldError as holder:
         if not waiting.exists() and not snapshot.is_large(file):
             with suppress(HeldError):
@@ -211,7 +212,7 @@ def _add_patiently(file: Path, rows: Connection, seconds: float) -> None:
         except HeldError:
             if time.monotonic() >= give_up:
                 raise
-            time.sleep(0.1)
+            time.sleep(_RETRY_SECONDS)
 
 
 def _add(file: Path, rows: Connection, waiting: Path | None) -> None:

@@ -15,8 +15,8 @@ from railweave.sql.inputs import inputs_id_of, read_inputs
 from railweave.sql.plans import read_plan
 from railweave.sql.settings import read_settings, settings_json
 
-# How like a mistyped id a stored one must be, from 0 to 1, to be suggested.
-_LEAST_LIKENESS = 0.7
+# How like a mistyped id or name a stored one must be, from 0 to 1, to be suggested.
+LEAST_LIKENESS = 0.7
 
 
 @dataclass(frozen=True)
@@ -76,5 +76,5 @@ def find_run(db: Connection, typed: str) -> str:
         raise DatabaseError(f'{len(found)} runs begin with "{typed}", such as {found[0]} and {found[1]}. Type more.')
     if db.execute("FROM _store.batches WHERE batch_id = ?", [start]).fetchall():
         raise DatabaseError(f"{start} is a batch, not a run. `railweave runs --batch {start}` lists its runs.")
-    guess = "".join(f" Did you mean {near}?" for near in get_close_matches(start, known, n=1, cutoff=_LEAST_LIKENESS))
+    guess = "".join(f" Did you mean {near}?" for near in get_close_matches(start, known, n=1, cutoff=LEAST_LIKENESS))
     raise DatabaseError(f'There is no run "{typed}".{guess} `railweave runs` lists the stored runs.')

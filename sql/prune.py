@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection as Connection
 from railweave.sql import disk
 from railweave.sql.errors import DatabaseError
 from railweave.sql.files import sole_use
-from railweave.sql.history import find_run
+from railweave.sql.history import LEAST_LIKENESS, find_run
 from railweave.sql.schema import connect, owner_columns, stored_tables
 
 BEST, BASELINE, CURVE, REUSED, REFERRED_TO = "best", "baseline", "curve", "reused", "referred to"
@@ -109,7 +109,8 @@ def _selected_batches(db: Connection, selection: Selection) -> set[str]:
 def _require(kind: str, wanted: list[str], known: set[str]) -> None:
     for name in wanted:
         if name not in known:
-            guess = "".join(f' Did you mean "{near}"?' for near in get_close_matches(name, known, n=1, cutoff=0.7))
+            nearest = get_close_matches(name, known, n=1, cutoff=LEAST_LIKENESS)
+            guess = "".join(f' Did you mean "{near}"?' for near in nearest)
             raise DatabaseError(f'There is no {kind} "{name}".{guess} `railweave sql "FROM batches"` lists them all.')
 
 

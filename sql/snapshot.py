@@ -48,7 +48,7 @@ def readable_snapshot(file: Path) -> Path:
     snapshot = beside(file, "snapshot")
     if _is_current(snapshot, file):
         return snapshot
-    disk.refuse_strangers(file)
+    disk.refuse_foreign_file(file)
     may_be_behind = _is_readable(snapshot)
     try:
         if not is_large(file):

@@ -1,4 +1,4 @@
-"""What a command lends to the flow that it calls. A flow's parameters are plain values, so these go beside them."""
+"""What a command hands to the flow that it calls. A flow's parameters are plain values, so these go beside them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,5 +33,5 @@ def calling(caller: Caller) -> Iterator[Caller]:
 
 
 def current_caller() -> Caller:
-    """A script or a Prefect worker lends nothing."""
+    """A script or a Prefect worker hands over nothing."""
     return _current.get(Caller())

@@ -95,11 +95,11 @@ class Child:
         if status < 0:
             hint = ", perhaps for lack of memory" if status == -signal.SIGKILL else ""
             return f"its process was ended by {signal.Signals(-status).name}{hint}"
-        last_words = []
+        last_line = []
         with suppress(ValueError):  # the log is closed once the child was stopped
             self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _LOG_TAIL_BYTES))
-            last_words = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
-        return ": ".join([f"its process ended with status {status}", *last_words])
+            last_line = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
+        return ": ".join([f"its process ended with status {status}", *last_line])
 
 
 def collect_garbage_rarely() -> None:

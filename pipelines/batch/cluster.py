@@ -57,7 +57,9 @@ class ClusterWorkers:
         client = self._live_client()
         self._listeners[key] = listen
         try:
-            return self._result(client, client.submit(_solve_on_worker, _Parcel(job), solver_version(), key, key=key))
+            return self._result(
+                client, client.submit(_solve_on_worker, _OpaqueJob(job), solver_version(), key, key=key)
+            )
         except Exception as error:
             if self._closed:
                 raise Stopped from None
@@ -128,14 +130,14 @@ def _close(client: distributed.Client) -> None:
         client.close(timeout=_POLL_SECONDS)
 
 
-class _Parcel:
+class _OpaqueJob:
     """Dask takes a bare dataclass apart, train by train, in search of futures."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
 
 
-def _solve_on_worker(parcel: _Parcel, expected_version: str, key: str) -> Solved:
+def _solve_on_worker(wrapped: _OpaqueJob, expected_version: str, key: str) -> Solved:
     if solver_version() != expected_version:
         raise ClusterError(
             "the Dask worker has another version of the solver; install the same railweave on both, and restart it"
@@ -148,4 +150,4 @@ def _solve_on_worker(parcel: _Parcel, expected_version: str, key: str) -> Solved
             raise ClusterError("the batch was stopped")
         worker.log_event(_TOPIC, (key, [progress.seconds, progress.iterations, progress.units, progress.cost]))
 
-    return solve_job(tell, parcel.job)
+    return solve_job(tell, wrapped.job)

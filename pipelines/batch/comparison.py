@@ -83,7 +83,7 @@ def _saving(runs: Mapping[str, Result], compared: Sequence[str]) -> Iterator[tup
 
 def _figures(run: Result) -> Iterator[tuple[str, ...]]:
     if not run.plan:
-        yield run.scenario, run.method, _NONE, _bound(run.units_bound), *[_NONE] * 4
+        yield run.scenario, run.method, _NONE, _bound(run.units_bound), *[_NONE] * len(_PRICES), _NONE
         return
     figures = run.plan.figures
     amounts = [f"{amount:,.0f}" for amount in (figures.travel_min, figures.unevenness, figures.shift_min, figures.cost)]
@@ -107,13 +107,13 @@ def _bound(units: int | None) -> str:
 def _notes(by_scenario: dict[str, dict[str, Result]]) -> Iterator[str]:
     """What all of a scenario's methods have to say is said once."""
     for scenario, runs in by_scenario.items():
-        sayers: dict[str, list[str]] = defaultdict(list)
+        methods_by_note: dict[str, list[str]] = defaultdict(list)
         for method, run in runs.items():
             if run.message:
-                sayers[run.message if run.plan else f"no plan ({run.status}): {run.message}"].append(method)
+                methods_by_note[run.message if run.plan else f"no plan ({run.status}): {run.message}"].append(method)
             for shortfall in _shortfalls(run):
-                sayers[shortfall].append(method)
-        for note, methods in sayers.items():
+                methods_by_note[shortfall].append(method)
+        for note, methods in methods_by_note.items():
             who = scenario if len(methods) == len(runs) else f"{scenario}, {' and '.join(methods)}"
             yield f"{who}: {note}"
 

@@ -36,7 +36,7 @@ class Solved:
 
 
 def solve_job(tell: Listener, job: Job) -> Solved:
-    """The first word of progress says that compiling is over, and that the budget has begun."""
+    """The first report of progress says that compiling is over, and that the budget has begun."""
     compile_kernels([job.method], [job.scenario])
     tell(Progress(None if job.seconds is None else 0, 0, None, None))
     started_at, clock = datetime.now(UTC), time.monotonic()
@@ -78,18 +78,17 @@ def announce_compiling(tell: Callable[[str], None]) -> None:
 
 
 @dataclass(frozen=True)
-class Rehearsal:
-    """The methods that a worker will run, and one scenario for each way in which the search is compiled."""
+class WarmUp:
+    """The methods and the scenarios that a worker may be sent. They decide which kernels it compiles or loads."""
 
     methods: tuple[str, ...]
     scenarios: tuple[Scenario, ...]
 
 
-def prepare_worker(tell: Callable[[str], None], rehearsal: Rehearsal) -> None:
-    """Load all that the first job needs, while the command is still starting Prefect."""
+def prepare_worker(tell: Callable[[str], None], warm_up: WarmUp) -> None:
+    """Load the kernels of all jobs, and all else that the first needs, while the command is still starting Prefect."""
     from railweave.solver.small_cases import load_model
 
     announce_compiling(tell)
-    compile_kernels(rehearsal.methods, rehearsal.scenarios)
-    for scenario in rehearsal.scenarios:
-        load_model(scenario)
+    compile_kernels(warm_up.methods, warm_up.scenarios)
+    load_model(warm_up.scenarios[0])

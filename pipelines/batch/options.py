@@ -1,6 +1,5 @@
 """What a batch is asked to do, and on what."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from importlib.util import find_spec
@@ -16,6 +15,7 @@ IN_TURN = (CURRENT, BASELINE, COORDINATED)
 BASELINE_OF = {BASELINE: CURRENT, COORDINATED: BASELINE}
 BEST = "best"
 _LARGEST = 2**31 - 1
+_MOST_WORKERS, _MOST_THREADS = 10_000, 1024
 
 
 class BatchError(Exception):
@@ -67,13 +67,13 @@ def check_numbers(
 ) -> None:
     if seconds is not None and iterations is not None:
         raise BatchError("--seconds and --iterations are two kinds of budget. Give one of them.")
-    if seconds is not None and not (math.isfinite(seconds) and 0 < seconds <= _LARGEST):
-        raise BatchError(f"--seconds must be a number above 0, not {seconds:g}.")
+    if seconds is not None and not 0 < seconds <= _LARGEST:
+        raise BatchError(f"--seconds must be a number above 0 and at most {_LARGEST:,}, not {seconds:g}.")
     for option, value, least, most in (
         ("--iterations", iterations, 1, _LARGEST),
         ("--seed", seed, 0, _LARGEST),
-        ("--workers", workers, 1, 10_000),
-        ("--threads", threads, 1, 1024),
+        ("--workers", workers, 1, _MOST_WORKERS),
+        ("--threads", threads, 1, _MOST_THREADS),
     ):
         if value is not None and not least <= value <= most:
             raise BatchError(f"{option} must be between {least} and {most:,}, not {value}.")
@@ -102,7 +102,7 @@ def chosen_scenarios(case: Case, names: Iterable[str]) -> list[str]:
 
 def chosen_methods(names: Iterable[str], case: Case | None = None) -> tuple[str, ...]:
     """Each once, and baselines first. By default `current` runs too, where the case has duties and no scheme."""
-    has_duties = CURRENT in METHODS and case is not None and case.tables.duties and not case.tables.scheme
+    has_duties = case is not None and case.tables.duties and not case.tables.scheme
     wanted = dict.fromkeys(names) or (IN_TURN if has_duties else (BASELINE, COORDINATED))
     if unknown := [name for name in wanted if name not in METHODS]:
         raise BatchError("\n".join(f"There is no method {quoted(n)}. {suggestion(n, METHODS)}" for n in unknown))

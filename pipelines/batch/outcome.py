@@ -50,7 +50,7 @@ class Watcher:
         pass
 
     def starts(self) -> None:
-        """The orders are in order, and the server and the workers are on their way."""
+        """The options and the database have been checked. Prefect's server and the workers start next."""
 
     def compiles(self) -> None:
         """A worker has found no compiled solver in the cache."""

@@ -17,13 +17,13 @@ from railweave.solver.model.case import Case
 
 
 def run_batches(
-    orders: Sequence[tuple[Case, Options]], db: Path, machines: Machines, watcher: Watcher
+    requests: Sequence[tuple[Case, Options]], db: Path, machines: Machines, watcher: Watcher
 ) -> list[BatchOutcome]:
-    """One batch per order, in turn, on one set of workers.
+    """One batch for each case and its options, in turn, on one set of workers.
 
-    Whatever is wrong with the orders or the database is raised before Prefect's server and the flow start.
+    Whatever is wrong with the options or the database is raised before Prefect's server and the flow start.
     """
-    batches = [Batch(case, options, db, watcher) for case, options in orders]
+    batches = [Batch(case, options, db, watcher) for case, options in requests]
     refuse_unusable(db)
     watcher.starts()
     prepare_for_prefect()
@@ -36,7 +36,7 @@ def run_batches(
         with connected() as server, server.blamed_if_lost():
             return [
                 call_flow(Caller(watcher, case, workers), case.path, str(db), flow_parameters(options, machines))
-                for case, options in orders
+                for case, options in requests
             ]
 
 

@@ -1,7 +1,7 @@
 """A deployment with a cron schedule, served by Prefect's runner.
 
 Prefect starts each batch in a process of its own, and stops it on Cancel. The deployment's concurrency limit cancels
-whatever comes due meanwhile. What is here is what Prefect leaves undone: its runner gives up on a server that is away,
+whatever comes due meanwhile. What is here is what Prefect leaves undone: its runner gives up on a server that is down,
 its processes outlive a `kill -9`, and it says nothing on a quiet terminal.
 """
 
@@ -45,6 +45,7 @@ from railweave.pipelines.ingest.problems import quoted
 _POLL_SECONDS = 3
 _STOP_SECONDS = 7
 _ORPHAN_SECONDS = 3
+_CASES_IN_NAME, _DIGITS_IN_NAME = 3, 6
 _ONE_AT_A_TIME = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
 _UNDER_WAY = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 
@@ -52,7 +53,7 @@ _UNDER_WAY = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 def serve(flow: Flow[..., None], parameters: dict[str, Any], cron: Schedule, say: Callable[[str], None]) -> None:
     """Until interrupted, run the flow with these parameters whenever it is due. They name the `cases`."""
     with _own_name(parameters, cron) as name, connected(with_ui=True) as server:
-        news = _News(ZoneInfo(cron.timezone or "UTC"), say)
+        reporter = _Reporter(ZoneInfo(cron.timezone or "UTC"), say)
         greeting = [f"Serving deployment {name} on {quoted(cron.cron)}, {cron.timezone}. Ctrl-C stops it."]
         greeting += [f"Prefect UI: {server.api_url.removesuffix('/api')}"] * server.is_ours
         while True:
@@ -71,9 +72,9 @@ def serve(flow: Flow[..., None], parameters: dict[str, Any], cron: Schedule, say
                 with _running(runner, deployment) as thread:
                     while greeting:
                         say(greeting.pop(0))
-                    _report_while_alive(thread, server, deployment, news, has_reset)
+                    _report_while_alive(thread, server, deployment, reporter, has_reset)
             time.sleep(_POLL_SECONDS)
-            while _is_away(server, news):
+            while _is_down(server, reporter):
                 time.sleep(_POLL_SECONDS)
 
 
@@ -103,11 +104,11 @@ def _own_name(parameters: dict[str, Any], cron: Schedule) -> Iterator[str]:
 
     Two schedules with one deployment would overwrite each other's parameters, and the first to stop would pause both.
     """
-    stems = [Path(case).stem for case in parameters["cases"][:3]]
+    stems = [Path(case).stem for case in parameters["cases"][:_CASES_IN_NAME]]
     with ExitStack() as held:
         for twin in count():
             identity = ascii((socket.gethostname(), parameters, cron.cron, twin))
-            digest = hashlib.sha256(identity.encode()).hexdigest()[:6]
+            digest = hashlib.sha256(identity.encode()).hexdigest()[:_DIGITS_IN_NAME]
             with suppress(Timeout, PermissionError):
                 held.enter_context(FileLock(Path(tempfile.gettempdir(), f"railweave-schedule-{digest}"), timeout=0))
                 break
@@ -139,26 +140,26 @@ def _running(runner: Runner, deployment: UUID) -> Iterator[threading.Thread]:
 
 
 def _report_while_alive(
-    runner: threading.Thread, server: Server, deployment: UUID, news: "_News", has_reset: bool
+    runner: threading.Thread, server: Server, deployment: UUID, reporter: "_Reporter", has_reset: bool
 ) -> None:
     while runner.is_alive():
         try:
             with no_retries():
                 if not has_reset and (has_reset := _reset_limit_if_idle(deployment)):
-                    news.forget_the_past()
-                news.report(deployment)
+                    reporter.start_afresh()
+                reporter.report(deployment)
         except Exception:
-            if _is_away(server, news):
+            if _is_down(server, reporter):
                 has_reset = False
         time.sleep(_POLL_SECONDS)
 
 
-def _is_away(server: Server, news: "_News") -> bool:
+def _is_down(server: Server, reporter: "_Reporter") -> bool:
     fault = server.fault()
     if fault and server.is_ours:
         raise BatchError(f"Lost the Prefect server at {fault}. Finished runs are kept.", exit_status=1)
     if fault:
-        news.announce("The Prefect server does not answer. Batches go on when it is back.")
+        reporter.announce("The Prefect server does not answer. Batches go on when it is back.")
     return fault is not None
 
 
@@ -173,15 +174,15 @@ def _reset_limit_if_idle(deployment: UUID) -> bool:
     return True
 
 
-class _News:
+class _Reporter:
     """Between batches, says what was skipped and when the next is due."""
 
     def __init__(self, zone: ZoneInfo, say: Callable[[str], None]) -> None:
         self._zone, self._say = zone, say
-        self._last_news = ""
-        self.forget_the_past()
+        self._last_message = ""
+        self.start_afresh()
 
-    def forget_the_past(self) -> None:
+    def start_afresh(self) -> None:
         self._since = datetime.now(UTC)
 
     def report(self, deployment: UUID) -> None:
@@ -199,11 +200,11 @@ class _News:
             since = clock(skipped[0], self._zone)
             self._say(f"Skipped {len(skipped)} due since {since}, so that batches do not pile up.")
         if past:
-            self._since, self._last_news = past[-1][0] + timedelta(milliseconds=1), ""
+            self._since, self._last_message = past[-1][0] + timedelta(milliseconds=1), ""
         if coming := [due for due, state in runs if state.is_scheduled() and due > datetime.now(UTC)]:
             self.announce(f"Next batch: {clock(coming[0], self._zone)}.")
 
-    def announce(self, news: str) -> None:
-        if news != self._last_news:
-            self._say(news)
-        self._last_news = news
+    def announce(self, message: str) -> None:
+        if message != self._last_message:
+            self._say(message)
+        self._last_message = message

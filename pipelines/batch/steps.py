@@ -19,7 +19,7 @@ from railweave.sql.schema import empty_tables
 
 def refuse_unusable(db: Path) -> None:
     """The quick part of `vet_database`: raises if the path names something else than a railweave database."""
-    disk.refuse_strangers(disk.resolved(db))
+    disk.refuse_foreign_file(disk.resolved(db))
 
 
 def vet_database(db: Path) -> None:

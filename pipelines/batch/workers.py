@@ -7,11 +7,10 @@ from queue import SimpleQueue
 from typing import Any, Protocol
 
 from railweave.pipelines.batch.child import Child, ChildError
-from railweave.pipelines.batch.job import COMPILING, Job, Listener, Rehearsal, Solved, prepare_worker, solve_job
+from railweave.pipelines.batch.job import COMPILING, Job, Listener, Solved, WarmUp, prepare_worker, solve_job
 from railweave.pipelines.batch.options import Machines
 from railweave.pipelines.batch.outcome import Watcher
 from railweave.pipelines.batch.steps import Batch
-from railweave.solver.problem.simplicity import is_simple
 from railweave.solver.solve import usable_cores
 
 
@@ -42,27 +41,27 @@ def start_workers(batches: Sequence[Batch], machines: Machines, watcher: Watcher
     if count < min(machines.workers or 1, most_at_once):
         watcher.warn(f"Using {count} of {machines.workers} workers: this machine has {cores} cores for their threads.")
     methods = dict.fromkeys(method for batch in batches for method in batch.methods)
-    kinds = {is_simple(scenario): scenario for batch in batches for scenario in batch.case.scenarios.values()}
-    return LocalWorkers(count, threads, Rehearsal(tuple(methods), tuple(kinds.values())), watcher.compiles)
+    scenarios = tuple(scenario for batch in batches for scenario in batch.case.scenarios.values())
+    return LocalWorkers(count, threads, WarmUp(tuple(methods), scenarios), watcher.compiles)
 
 
 class LocalWorkers:
     """The workers start, and compile their kernels, in the background."""
 
-    def __init__(self, count: int, threads: int, rehearsal: Rehearsal, on_compiling: Callable[[], None]) -> None:
+    def __init__(self, count: int, threads: int, warm_up: WarmUp, on_compiling: Callable[[], None]) -> None:
         self.count, self.threads = count, threads
-        self._rehearsal, self._on_compiling = rehearsal, on_compiling
+        self._warm_up, self._on_compiling = warm_up, on_compiling
         self._idle: SimpleQueue[Child | None] = SimpleQueue()  # None stands for a worker that is yet to be started
         self._children: list[Child] = []
         self._lock = threading.Lock()
         self._closed = False
-        threading.Thread(target=self._warm_up, args=(count - 1,), daemon=True).start()
+        threading.Thread(target=self._prepare, args=(count - 1,), daemon=True).start()
 
     def solve(self, job: Job, listen: Listener) -> Solved:
         child = self._idle.get()
         try:
             child = child or self._start()
-            return child.call(solve_job, job, listen=lambda word: self._hear(word, listen))
+            return child.call(solve_job, job, listen=lambda message: self._hear(message, listen))
         except ChildError:
             if self._closed:
                 raise Stopped from None
@@ -80,11 +79,11 @@ class LocalWorkers:
         for child in self._children:
             child.kill()
 
-    def _hear(self, word: Any, listen: Listener | None = None) -> None:
-        if word == COMPILING:
+    def _hear(self, message: Any, listen: Listener | None = None) -> None:
+        if message == COMPILING:
             self._on_compiling()
         elif listen:
-            listen(word)
+            listen(message)
 
     def _start(self) -> Child:
         with self._lock:
@@ -93,13 +92,13 @@ class LocalWorkers:
             self._children.append(Child("solver"))
             return self._children[-1]
 
-    def _warm_up(self, followers: int) -> None:
+    def _prepare(self, followers: int) -> None:
         """The first worker compiles, and the others then find its kernels in the cache."""
         child = None
         with suppress(Stopped, OSError, ChildError):  # a failure comes back with the first job, and is reported there
             starting = self._start()
-            starting.call(prepare_worker, self._rehearsal, listen=self._hear)
+            starting.call(prepare_worker, self._warm_up, listen=self._hear)
             child = starting
         self._idle.put(child)
         for _ in range(followers):
-            threading.Thread(target=self._warm_up, args=(0,), daemon=True).start()
+            threading.Thread(target=self._prepare, args=(0,), daemon=True).start()

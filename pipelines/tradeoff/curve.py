@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from railweave.pipelines.replanning import change_of
 from railweave.solver.evaluate.plans import evaluated_plan
@@ -11,7 +12,10 @@ from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.workings import workings_of
 from railweave.sql import check_plan
 
+# The connections in which spare units are tried, before their step is given up.
 _PLACES_TRIED = 4
+# Steps with spare units bridge a gap of at most so many, as coupled trains leave. A longer gap is left open.
+_MOST_SPARE_STEPS = 3
 
 
 class Curve:
@@ -36,17 +40,31 @@ class Curve:
     def add_parts(self, trains: Sequence[TimedTrain], connections: Sequence[Connection]) -> None:
         plan = self._evaluated(trains, connections)
         units = plan.figures.units
-        self._best[units] = min(self._best.get(units, plan), plan, key=self._merit)
+        known = self._best.get(units, plan)
+        self._best[units] = min(known, plan, key=lambda own: (self._change(own), own.figures.cost))
 
     def best(self, units: int) -> Plan:
         """Of the plans with at most so many units, that with the least change. Of equal ones, that with the most."""
         within = (plan for count, plan in self._best.items() if count <= units)
-        return min(within, key=lambda plan: (self._merit(plan)[0], -plan.figures.units))
+        return min(within, key=lambda plan: (self._change(plan), -plan.figures.units))
+
+    def fewest_for_same_change(self, units: int) -> int:
+        """The fewest units of a plan that has no more change than the best for so many."""
+        change = self._change(self.best(units))
+        return min(count for count, plan in self._best.items() if self._change(plan) <= change)
+
+    def step_units(self, most: int) -> list[int]:
+        """The numbers of units that get a step, from `most` down to the fewest."""
+        steps = []
+        for fewest, level in groupby(range(most, self.fewest_units - 1, -1), key=self.fewest_for_same_change):
+            counts = list(level)
+            is_bridged = counts[0] - fewest <= _MOST_SPARE_STEPS
+            steps += [units for units in counts if is_bridged or units in (most, fewest)]
+        return steps
 
     def step(self, units: int) -> Plan | None:
         """`best`, with just so many units. None if it has fewer, and the others find no place to stand."""
-        plan = self.best(units)
-        fewest = min(count for count, own in self._best.items() if self._merit(own)[0] <= self._merit(plan)[0])
+        plan, fewest = self.best(units), self.fewest_for_same_change(units)
         note = (
             f"No plan for {units:,} units was found with less change than that for {fewest:,}, "
             f"so this plan has {units - fewest:,} to spare."
@@ -66,8 +84,8 @@ class Curve:
         free = [w.connection for w in workings_of(self._problem, plan.trains, plan.connections) if not w.through]
         return sorted(free, key=lambda c: (c.maintenance_at is None, origins[c.next_train].stabling is not None))
 
-    def _merit(self, plan: Plan) -> tuple[float, float]:
-        return change_of(self.scenario, plan.figures), plan.figures.cost
+    def _change(self, plan: Plan) -> float:
+        return change_of(self.scenario, plan.figures)
 
     def _evaluated(self, trains: Sequence[TimedTrain], connections: Sequence[Connection]) -> Plan:
         return evaluated_plan(self._problem, trains, connections, self.units_bound, self._bounds)

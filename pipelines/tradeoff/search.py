@@ -16,6 +16,7 @@ from railweave.solver.solve import compile_kernels
 # Each stage gets this share of the budget that is left when it begins.
 _BASELINE_SHARE, _FEWEST_SHARE, _DOWN_SHARE, _UP_SHARE = 0.08, 0.25, 0.3, 0.75
 _WITHOUT_MAINTENANCE_SHARE, _DOWN_AGAIN_SHARE = 0.25, 0.55
+_LEAST_SECONDS = 0.01
 _NARROWEST_SHIFT_MIN = 3
 _ANY_UNITS = 1_000_000
 
@@ -37,7 +38,7 @@ class SharedBudget:
         effort = self._whole._replace(seed=self._whole.seed + self._searches)
         self._searches += 1
         if not effort.iterations:
-            return effort._replace(seconds=max(0.01, share * (self._deadline - time.monotonic())))
+            return effort._replace(seconds=max(_LEAST_SECONDS, share * (self._deadline - time.monotonic())))
         iterations = max(1, round(share * self._iterations_left))
         self._iterations_left -= iterations
         return effort._replace(iterations=iterations)
@@ -50,7 +51,7 @@ class SharedBudget:
                 yield step, self.take(part / (1 - done * part))
 
 
-def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]) -> tuple[Curve, range]:
+def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]) -> tuple[Curve, list[int]]:
     """Also returns the steps' units, from the baseline's down. Raises NoPlanError if the scenario has no plan."""
     compile_kernels(("sequential", "coordinated"), [scenario])
     curve, budget = Curve(scenario), SharedBudget(effort)
@@ -63,11 +64,10 @@ def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]
     # plan that it has, and has to give up changes.
     for units, part in budget.in_turn(_DOWN_SHARE, _open_steps(curve, most - 1)[::-1]):
         _add_from_the_step_above(curve, units, part)
-    for units, part in budget.in_turn(
-        _WITHOUT_MAINTENANCE_SHARE, _open_steps(curve, most) * _is_worth_relaxing(scenario)
-    ):
-        with suppress(NoPlanError):
-            curve.add(_by_way_of_no_maintenance(scenario, units, part, curve.best(units)))
+    if scenario.settings.maintenance and not scenario.tables.scheme and is_simple(scenario):
+        for units, part in budget.in_turn(_WITHOUT_MAINTENANCE_SHARE, _open_steps(curve, most)):
+            with suppress(NoPlanError):
+                curve.add(_by_way_of_no_maintenance(scenario, units, part, curve.best(units)))
     # A step keeps the shifts that it began with, so a new start from the step above often beats more work on its best.
     if not scenario.tables.scheme:
         for units, part in budget.in_turn(_DOWN_AGAIN_SHARE, _open_steps(curve, most - 1)[::-1]):
@@ -75,11 +75,13 @@ def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]
     for units, part in budget.in_turn(_UP_SHARE, _open_steps(curve, most)):
         with suppress(NoPlanError):
             curve.add(least_change(scenario, units, part, curve.best(units)))
-        tell(f"{units:,} units: the least change found is {change_of(scenario, curve.best(units).figures):,.0f}.")
-    for units, part in budget.in_turn(1, list(range(curve.fewest_units, most + 1))):
+        if curve.fewest_for_same_change(units) == units:
+            tell(f"{units:,} units: the least change found is {change_of(scenario, curve.best(units).figures):,.0f}.")
+    with_own_plan = {curve.best(units).figures.units for units in curve.step_units(most)}
+    for units, part in budget.in_turn(1, sorted(with_own_plan)):
         if cheaper := recirculated(scenario, plan := curve.best(units), part):
             curve.add_parts(plan.trains, cheaper.connections)
-    return curve, range(most, curve.fewest_units - 1, -1)
+    return curve, curve.step_units(most)
 
 
 def _add_from_the_step_above(curve: Curve, units: int, effort: Effort) -> None:
@@ -104,10 +106,6 @@ def _add_from_the_step_above(curve: Curve, units: int, effort: Effort) -> None:
 def _one_of(parts: int, effort: Effort) -> Effort:
     seconds, iterations = effort.seconds, effort.iterations
     return effort._replace(seconds=seconds and seconds / parts, iterations=iterations and math.ceil(iterations / parts))
-
-
-def _is_worth_relaxing(scenario: Scenario) -> bool:
-    return scenario.settings.maintenance and not scenario.tables.scheme and is_simple(scenario)
 
 
 def _by_way_of_no_maintenance(scenario: Scenario, units: int, effort: Effort, start: Plan) -> Plan:

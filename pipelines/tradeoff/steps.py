@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from railweave import sql
 from railweave.pipelines.batch.options import BatchError, chosen_scenarios
-from railweave.pipelines.batch.steps import refuse_unusable, vet_database
+from railweave.pipelines.batch.steps import vet_database
+from railweave.pipelines.ingest.problems import listed
 from railweave.pipelines.replanning import Effort
 from railweave.pipelines.tradeoff.search import search_curve
 from railweave.solver import NoPlanError, Plan
@@ -19,6 +20,7 @@ from railweave.solver.solve import default_seconds, usable_cores
 METHOD = "tradeoff"
 # Without a budget, a curve gets that of so many runs.
 _DEFAULT_RUNS = 6
+_SCENARIOS_SHOWN = 8
 
 
 class Step(NamedTuple):
@@ -29,12 +31,13 @@ class Step(NamedTuple):
 
 
 class Tradeoff(NamedTuple):
-    """The steps run from the baseline's units down."""
+    """The steps run from the baseline's units down. Those that are `left_out` would only have added spare units."""
 
     batch_id: str
     scenario: Scenario
     steps: list[Step]
     units_bound: int
+    left_out: list[int]
 
 
 def plan_tradeoff(
@@ -42,7 +45,6 @@ def plan_tradeoff(
 ) -> Tradeoff:
     """`name` may be left out if the case has one scenario. Raises a BatchError if it is unknown, or has no plan."""
     name = _one_scenario(case, name)
-    refuse_unusable(db)
     vet_database(db)
     scenario = case.scenarios[name]
     if effort.seconds is None and effort.iterations is None:
@@ -69,12 +71,13 @@ def plan_tradeoff(
     is_held = any(step.receipt.held_notice for step in steps)
     for notice in filter(None, (batch.name_warning, sql.store_waiting(db) if is_held else None)):
         warn(notice)
-    return Tradeoff(batch.batch_id, scenario, steps, curve.units_bound)
+    left_out = [units for units in range(counts[-1], counts[0]) if units not in counts]
+    return Tradeoff(batch.batch_id, scenario, steps, curve.units_bound, left_out)
 
 
 def _one_scenario(case: Case, name: str | None) -> str:
     names = chosen_scenarios(case, [] if name is None else [name])
     if len(names) > 1:
-        some = ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if names[8:] else "")
+        some = listed(names, _SCENARIOS_SHOWN)
         raise BatchError(f"A curve is for one scenario. Give --scenario one of these: {some}.")
     return names[0]

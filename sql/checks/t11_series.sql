@@ -4,7 +4,7 @@
 WITH pattern AS (
     SELECT
         train, p.class, p.leaves % nullif(clock_face_min, 0) AS minute,
-        list((station, passes, arrival_min - p.leaves, departure_min - p.leaves, passes) ORDER BY seq) AS stops
+        list((station, passes, arrival_min - p.leaves, departure_min - p.leaves) ORDER BY seq) AS stops
     FROM published_train p JOIN _store.published_calls USING (train), setting
     WHERE clock_face_min > 0
     GROUP BY ALL

@@ -3,12 +3,16 @@
 -- other: the run to compare it with (default: the previous one of that scenario)
 -- day: in a week, the night before this day, from 1 for Monday to 7 (default: 1)
 
-WITH overnight AS NOT MATERIALIZED (
+WITH chosen AS (
+    SELECT if(day BETWEEN 1 AND 7, day, error('day must be from 1 for Monday to 7 for Sunday.')) AS day
+    FROM (SELECT try_cast(coalesce(getvariable('day'), '1') AS INTEGER) AS day)
+),
+overnight AS NOT MATERIALIZED (
     SELECT run_id, station, s.units
     FROM units_standing s
     JOIN (SELECT DISTINCT run_id, day_cut_min FROM unit_days) USING (run_id)
     JOIN runs USING (run_id)
-    WHERE period_day = least(coalesce(getvariable('day')::INTEGER, 1), period_days)
+    WHERE period_day = least((SELECT day FROM chosen), period_days)
         AND from_min <= day_cut_min AND day_cut_min < to_min
 )
 SELECT

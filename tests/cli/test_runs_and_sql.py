@@ -4,7 +4,7 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
-from railweave.cli.main import app
+from railweave.cli.main import app, main
 from railweave.sql import Outcome, Request, saved_queries, store_run
 from tests.conftest import COMMAND
 from tests.sql.plans import now, shuttle, store_shuttle
@@ -46,6 +46,21 @@ def test_sql_prints_csv_and_json(file):
     assert invoke(file, "sql", query, "--format", "csv").stdout.splitlines()[1] == '\'=台北,3,"[1,2,null]",NaN'
     found = json.loads(invoke(file, "sql", "-", "--format", "json", input=query).stdout)
     assert found == [{"name": "=台北", "units": 3, "each": [1, 2, None], "x": None}]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_sql_reads_a_query_as_windows_saves_it(file, encoding):
+    query = "SELECT 'Zürich' AS name".encode(encoding)
+    assert invoke(file, "sql", "-", "--format", "csv", input=query).stdout == "name\nZürich\n"
+
+
+def test_text_in_another_code_page_gets_a_message(file, monkeypatch, capsys):
+    assert "not in UTF-8" in invoke(file, "sql", "-", input="SELECT 'Zürich'".encode("cp1252")).stderr
+    monkeypatch.setattr("sys.argv", ["railweave", "runs", "--case", "Z\udcfcrich", "--db", str(file)])
+    monkeypatch.setattr("railweave.cli.main.leave_promptly", lambda _: None)
+    with pytest.raises(SystemExit, match="2"):
+        main()
+    assert "is not in this system's encoding" in capsys.readouterr().err
 
 
 def test_sql_runs_a_saved_query_with_parameters_and_says_when_it_cuts(file):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from railweave.cli.tradeoff import _print_curve
 from railweave.pipelines.batch.options import BatchError
 from railweave.pipelines.replanning import Effort, change_of
 from railweave.pipelines.tradeoff.curve import Curve
@@ -50,6 +51,15 @@ def test_coupled_units_in_a_week_go_two_at_a_time_and_the_step_between_has_a_spa
     assert [bool(step.note) for step in steps] == [False, True, False]
 
 
+def test_a_long_gap_gets_no_steps_and_one_sentence(tmp_path, capsys):
+    trains = train("out", "A 8:00, B 8:30", units=5), train("back", "B 8:47, A 9:17", units=5)
+    case, db, told = case_of(railway(*trains, max_shift_min=5)), tmp_path / "plans.duckdb", []
+    _print_curve(plan_tradeoff(case, None, db, EFFORT, told.append, pytest.fail))
+    assert rows(db, "SELECT units, shift_min FROM tradeoffs ORDER BY units DESC") == [(10, 0), (5, 3)]
+    assert "There are no steps at 6 to 9 units" in capsys.readouterr().out
+    assert told[2:] == ["5 units: the least change found is 3."]
+
+
 def test_where_the_published_times_have_no_plan_the_curve_starts_from_the_least_change():
     scenario = railway(*two_shuttles(), stations="ABCD", links=[Link("1", "2", "through")], max_shift_min=10)
     assert shifts(curve_of(scenario)) == [(3, 3), (2, 10)]
@@ -90,7 +100,7 @@ def test_a_curve_is_for_one_scenario_that_has_a_plan(tmp_path):
     one_way = railway(train("out", "A 8:00, B 8:30"))
     case = case_of(one_way, replace(one_way, name="other"))
     for name, words, status in (
-        (None, "one of these: base, other", 2),
+        (None, "one of these: base and other", 2),
         ("bas", "Did you mean", 2),
         ("base", "no plan", 1),
     ):

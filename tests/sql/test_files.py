@@ -133,7 +133,7 @@ def test_runs_wait_beside_a_held_file_and_are_stored_when_it_comes_free(file, re
 
 
 def test_no_runs_wait_beside_a_held_file_that_is_not_ours(file, monkeypatch):
-    monkeypatch.setattr("railweave.sql.files._PATIENCE_S", 0)
+    monkeypatch.setattr("railweave.sql.files._PATIENCE_SECONDS", 0)
     someone_elses(file)
     with held(file), pytest.raises(DatabaseError, match=r"plans\.duckdb is a DuckDB file, but not"):
         begin(file)

@@ -124,7 +124,7 @@ def test_nothing_goes_that_was_not_listed(file):
 
 
 def test_a_held_file_is_left_as_it_is(file, monkeypatch):
-    monkeypatch.setattr("railweave.sql.files._PATIENCE_S", 0)
+    monkeypatch.setattr("railweave.sql.files._PATIENCE_SECONDS", 0)
     with held(file, read_only=True) as holder, pytest.raises(DatabaseError, match=rf"PID {holder.pid}\).*Close it"):
         delete(file, cases=("other",))
     assert len(contents(file)["runs"]) == 5

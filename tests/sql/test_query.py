@@ -29,6 +29,12 @@ def test_a_saved_query_answers_for_the_latest_run(shuttle_runs, name):
     assert run_query(shuttle_runs[0], saved_queries()[name].sql).frame.select(columns).rows() == expected
 
 
+@pytest.mark.parametrize("day", ["0", "8", "Mon"])
+def test_a_day_that_the_week_does_not_have_is_refused(shuttle_runs, day):
+    with pytest.raises(QueryError, match="from 1 for Monday to 7"):
+        run_query(shuttle_runs[0], saved_queries()["saving-by-terminal"].sql, {"day": day})
+
+
 def test_a_parameter_stays_text(shuttle_runs):
     query = saved_queries()["train-history"].sql
     assert run_query(shuttle_runs[0], query, {"train": "back"}).frame["departure"].to_list() == ["09:17", "09:20"]

@@ -43,7 +43,7 @@ def test_a_single_write_leaves_it_up_to_date(file):
 
 
 def test_it_catches_up_while_a_batch_runs(file, monkeypatch):
-    monkeypatch.setattr("railweave.sql.files._RENEW_AFTER_S", 0.1)
+    monkeypatch.setattr("railweave.sql.files._RENEW_AFTER_SECONDS", 0.1)
     with many_writes(file):
         for batches in (2, 3):
             begin(file)

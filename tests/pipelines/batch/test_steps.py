@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from railweave.pipelines import read_case
+from railweave.pipelines.batch import workers
 from railweave.pipelines.batch.job import solve_job
-from railweave.pipelines.batch.options import BatchError, Options
+from railweave.pipelines.batch.options import BatchError, Machines, Options
 from railweave.pipelines.batch.outcome import Watcher
 from railweave.pipelines.batch.steps import Batch
 from railweave.pipelines.ingest import example_path
@@ -88,3 +89,10 @@ def test_a_plan_that_breaks_a_rule_is_no_result_and_no_baseline(case, db):
     result = batch.store(batch.check(job, replace(solved, result=broken)))
     assert (result.status, result.plan) == ("failed", None)
     assert batch.job("base", "coordinated", threads=1).baseline is None
+
+
+def test_the_workers_warm_up_with_and_without_empty_runs(tmp_path, db, monkeypatch):
+    case = shuttle(tmp_path / "line", "base", toml="empty_runs = true\n[scenarios.without]\nempty_runs = false\n")
+    monkeypatch.setattr(workers, "LocalWorkers", lambda _count, _threads, warm_up, _on_compiling: warm_up)
+    warm_up = workers.start_workers([Batch(read_case(case), Options(), db, Watcher())], Machines(), Watcher())
+    assert {scenario.settings.empty_runs for scenario in warm_up.scenarios} == {True, False}
