@@ -57,8 +57,7 @@ def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]
     curve, budget = Curve(scenario), SharedBudget(effort)
     most = _add_baseline(curve, budget, tell)
     if most > curve.units_bound:
-        with suppress(NoPlanError):
-            curve.add(least_change(scenario, 0, budget.take(_FEWEST_SHARE)))
+        _add_fewest(curve, budget, curve.best(most))
     tell(f"The baseline needs {most:,} units, and the fewest found are {curve.fewest_units:,}.")
     # On the way down a step starts from the one above, and has to gain a unit. On the way up it starts from the best
     # plan that it has, and has to give up changes.
@@ -124,6 +123,14 @@ def _add_baseline(curve: Curve, budget: SharedBudget, tell: Callable[[str], None
         plan = least_change(curve.scenario, _ANY_UNITS, budget.take(_FEWEST_SHARE))
     curve.add(plan)
     return plan.figures.units
+
+
+def _add_fewest(curve: Curve, budget: SharedBudget, baseline: Plan) -> None:
+    """The search begins anew. On a large network it may find no plan in its time, and then starts from the baseline."""
+    for start in (None, baseline):
+        with suppress(NoPlanError):
+            curve.add(least_change(curve.scenario, 0, budget.take(_FEWEST_SHARE), start))
+            return
 
 
 def _open_steps(curve: Curve, most: int) -> list[int]:

@@ -6,10 +6,11 @@ import pytest
 
 from railweave.cli.tradeoff import _print_curve
 from railweave.pipelines.batch.options import BatchError
-from railweave.pipelines.replanning import Effort, change_of
+from railweave.pipelines.replanning import Effort, change_of, least_change
 from railweave.pipelines.tradeoff.curve import Curve
 from railweave.pipelines.tradeoff.search import SharedBudget, search_curve
 from railweave.pipelines.tradeoff.steps import plan_tradeoff
+from railweave.solver import NoPlanError
 from railweave.solver.model.case import Link, Station
 from railweave.sql import load_plan
 from tests.cases import line, service
@@ -63,6 +64,16 @@ def test_a_long_gap_gets_no_steps_and_one_sentence(tmp_path, capsys):
 def test_where_the_published_times_have_no_plan_the_curve_starts_from_the_least_change():
     scenario = railway(*two_shuttles(), stations="ABCD", links=[Link("1", "2", "through")], max_shift_min=10)
     assert shifts(curve_of(scenario)) == [(3, 3), (2, 10)]
+
+
+def test_where_a_new_search_for_the_fewest_units_finds_no_plan_it_starts_from_the_baseline(monkeypatch):
+    def only_with_a_start(scenario, units, effort, start=None):
+        if start is None:
+            raise NoPlanError("timed_out", "No valid plan was found in time.", 0)
+        return least_change(scenario, units, effort, start)
+
+    monkeypatch.setattr("railweave.pipelines.tradeoff.search.least_change", only_with_a_start)
+    assert shifts(curve_of(railway(*two_shuttles()[:2], max_shift_min=5))) == [(2, 0), (1, 3)]
 
 
 def test_a_scheme_pays_for_fewer_units_with_unevenness():
