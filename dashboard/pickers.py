@@ -82,7 +82,7 @@ def summary(run: Run) -> str:
     """A finished run in one line, for Markdown."""
     origin = "edited" if run["method"] == "manual" else "warm start"
     start = f", {origin} from {run['start_run_id']}" if run["start_run_id"] else ""
-    return f"Run {run['run_id']}: {counted(run['units'], 'EMU')}, lower bound {run['units_bound']:,}{start}."
+    return f"Run {run['run_id']}: {counted(run['units'], 'EMU')} (lower bound {run['units_bound']:,}){start}."
 
 
 def _row(run: Run) -> Run:
