@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
@@ -25,7 +25,9 @@ class RawTable:
     """`cells` has the rows below the header, and a column of text for each of `header`, named by its place.
 
     `usual_mark` is the decimal mark to assume where no number in the table shows it. A table that was made from a
-    timetable grid has its trains in running order, and `origins` names the cell that each row came from.
+    timetable grid has its trains in running order, and `origins` names the cell that each row came from. What
+    describes a whole train stands in other cells, which `column_origins` names for each such column. `column_noun` is
+    what the sheet's reader would call one of these columns.
     """
 
     source: str
@@ -35,6 +37,8 @@ class RawTable:
     usual_mark: DecimalMark
     is_sheet: bool = False
     origins: Sequence[str] | None = None
+    column_origins: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    column_noun: str = "column"
 
     def where(self, row: int | None = None) -> str:
         return self.source if self.origins else f"{self.source}, row {row or self.header_row}"

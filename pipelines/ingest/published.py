@@ -69,7 +69,7 @@ def _is_one_train(table: Table, name: str, places: Sequence[int]) -> bool:
             table.refuse(rows[first], f"{train} has only one stop. Add its others, or correct its name.")
         return False
     if values["class"][first] is None and rows[first] not in table.broken:
-        table.refuse(rows[first], f"class is empty. Fill it in on the first row of {train}.")
+        table.refuse(rows[first], f"class is empty. Fill it in where {train} begins.", "class")
     for before, place in pairwise(places):
         if rows[place] in table.broken or rows[before] in table.broken:
             continue

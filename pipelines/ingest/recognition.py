@@ -54,7 +54,7 @@ def recognise(source: Folder | Workbook, problems: Problems) -> Recognised:
         elif table != "timetable" and (sheet := sheets.get(title := titles[0])):
             if _holds_something_else(sheet, table, title in contents.guessed):
                 used.remove(title)
-                contents.hints[title] = f"To hold the {table}, it needs the columns {_needed(table)}."
+                contents.hints[title] = f"To hold the {table}, it needs {_needed(table)}."
                 continue
             if title in contents.guessed:
                 problems.tell(source.name, f"{source.noun} {quoted(title)} holds the {table}.")
@@ -202,6 +202,9 @@ def _timetable_in(sheet: Sheet, labels: Callable[[], Labels], is_sure: bool, pro
         raw = read_grid(sheet, labels(), is_sure and not has_stops, problems)
         if raw or len(problems) > known_before:
             return raw
+    if len(named) < _LEAST_OF_A_LIST and not labels().stations and _has_times_across(sheet):
+        problems.add(sheet.source, "looks like a timetable grid, which can only be read with a table of its stations.")
+        return None
     if is_sure and len(named) < _LEAST_OF_A_LIST and (stations := labels().stations) and _has_times_across(sheet):
         problems.add(
             sheet.source,
@@ -263,7 +266,7 @@ def _require(source: Folder | Workbook, found: Recognised, problems: Problems) -
             otherwise = " On a single line, a column km of the stations will do instead." * (table == "sections")
             problems.add(
                 source.name,
-                f"{source.title_of(table)} is missing. Add it, with the columns {_needed(table)}.{otherwise}",
+                f"{source.title_of(table)} is missing. Add it, with {_needed(table)}.{otherwise}",
             )
     if present.isdisjoint(("scheme", "timetable")):
         problems.add(
@@ -274,4 +277,5 @@ def _require(source: Folder | Workbook, found: Recognised, problems: Problems) -
 
 
 def _needed(table: str) -> str:
-    return ", ".join(_required(table)) if table in LAYOUTS else "setting, defaults"
+    names = _required(table) if table in LAYOUTS else ["setting", "defaults"]
+    return f"the columns {', '.join(names)}" if names[1:] else f"a column headed {quoted(names[0])}"

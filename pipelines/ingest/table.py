@@ -13,6 +13,7 @@ class Table:
     """Parsed cells by column. A cell that was refused holds None, and its row is among the `broken`.
 
     Where a row's number is not its place in `source`, `locate` gives its file or sheet, and its row or cell there.
+    In a grid that cell depends on the column, so a message about one column names it.
     """
 
     source: str
@@ -20,34 +21,35 @@ class Table:
     row_numbers: list[int]
     values: dict[str, list[Any]] = field(default_factory=dict)
     broken: set[int] = field(default_factory=set)
-    locate: Callable[[int], tuple[str, str]] | None = None
+    locate: Callable[[int, str | None], tuple[str, str]] | None = None
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         for row, *cells in zip(self.row_numbers, *self.values.values(), strict=True):
             yield row, dict(zip(self.values, cells, strict=True))
 
-    def where(self, row: int) -> str:
-        return ", ".join(self.origin(row))
+    def where(self, row: int, column: str | None = None) -> str:
+        return ", ".join(self.origin(row, column))
 
-    def origin(self, row: int) -> tuple[str, str]:
-        return self.locate(row) if self.locate else (self.source, f"row {row}")
+    def origin(self, row: int, column: str | None = None) -> tuple[str, str]:
+        return self.locate(row, column) if self.locate else (self.source, f"row {row}")
 
-    def row_name(self, row: int, beside: int) -> str:
+    def row_name(self, row: int, beside: int, column: str | None = None) -> str:
         """The row as a message about another row names it."""
-        source, name = self.origin(row)
+        source, name = self.origin(row, column)
         return name if source == self.origin(beside)[0] else f"{source}, {name}"
 
-    def refuse(self, row: int, what: str) -> None:
+    def refuse(self, row: int, what: str, column: str | None = None) -> None:
         self.broken.add(row)
-        self.problems.add(self.where(row), what)
+        self.problems.add(self.where(row, column), what)
 
-    def refuse_rows(self, rows: list[int], what: str) -> None:
+    def refuse_rows(self, rows: list[int], what: str, column: str | None = None) -> None:
         self.broken.update(rows)
-        others = ", ".join(self.row_name(row, rows[0]) for row in rows[1:6])
+        rows = list({self.origin(row, column): row for row in rows}.values())
+        others = ", ".join(self.row_name(row, rows[0], column) for row in rows[1:6])
         if not self.locate and rows[2:]:
             others = f"rows {others.replace('row ', '')}"
         also = f" Likewise {others}{f' and {len(rows) - 6:,} more' if rows[6:] else ''}." if others else ""
-        self.problems.add(self.where(rows[0]), what + also)
+        self.problems.add(self.where(rows[0], column), what + also)
 
     def refuse_values(self, column: str, cells: list[Any], refused: Mapping[Any, str]) -> None:
         """One problem for each refused value, however many rows hold it."""
@@ -57,7 +59,7 @@ class Table:
                 rows.setdefault(cell, []).append(self.row_numbers[place])
                 self.values[column][place] = None
         for cell, numbers in rows.items():
-            self.refuse_rows(numbers, refused[cell])
+            self.refuse_rows(numbers, refused[cell], column)
 
     def refer(self, column: str, target: "Table | None", target_column: str) -> None:
         """Refuse the names in this column that `target` does not have."""

@@ -27,8 +27,8 @@ from railweave.pipelines.ingest.problems import MOST_PROBLEMS, Problems, quoted
 from railweave.pipelines.ingest.rows import filled_down, filled_rows, sample_of, stop_rows
 from railweave.pipelines.ingest.table import Table
 from railweave.pipelines.ingest.times import TimeForm, seconds_of, time_form
-from railweave.pipelines.ingest.weekdays import weekdays_language
-from railweave.solver.model.case import PublishedTrain
+from railweave.pipelines.ingest.weekdays import foreign_languages, weekdays_language
+from railweave.solver.model.case import DepotHours, PublishedTrain
 from railweave.solver.model.clock import clock
 from railweave.solver.model.declaration import Column
 from railweave.solver.model.kinds import Hours, Name, Number, Time, Weekdays
@@ -63,12 +63,14 @@ def read_table(raw: RawTable, layout: Layout, problems: Problems, classes: Colle
             return None
     table = Table(raw.source, problems, cells["row"].to_list())
     if origins := raw.origins:
-        table.locate = lambda row: (raw.source, origins[row - 1])
+        table.locate = lambda row, name: (raw.source, raw.column_origins.get(name or "", origins)[row - 1])
     notation = Notation(_decimal_mark(raw, texts), _time_form(raw, texts, problems), _language(matches, texts))
     for column in columns:
         if column in texts:
             may_be_other = column.added or matches[column].meaning is not OWN_NAME
-            _parse_column(table, column, texts[column], notation, may_be_other and not column.required)
+            _parse_column(table, column, texts[column], notation, may_be_other and not column.required, raw.column_noun)
+            if isinstance(column.kind, Weekdays):
+                _warn_of_foreign_days(table, column, texts[column], {m.meaning.language for m in matches.values()})
         elif not column.name.startswith(RUN_PREFIX):
             table.values[column.name] = [_if_empty(column)] * cells.height
             table.broken.update(table.row_numbers if column.required else ())
@@ -100,6 +102,8 @@ def _match_header(
             near = near_miss(name, unknown)
             remedy = f"Did you mean it by {quoted(near)}? Rename that." if near else f"Add it: {column.meaning}."
             problems.add(raw.where(), f"column {quoted(name)} is missing. {remedy}")
+    if table == "stations" and "station" in matches and "name" in absent:
+        unknown = _without_second_codes(raw, unknown, headings, header[matches["station"].place], problems)
     _name_unused(raw, unknown, [name for name, column in absent.items() if not column.required], table, problems)
     found = {by_name[name]: match for name, match in sorted(matches.items(), key=lambda item: item[1])}
     taken = {c: f"{quoted(header[m.place])} is {c.name}" for c, m in found.items() if m.meaning is not OWN_NAME}
@@ -118,6 +122,16 @@ def _with_names_for_codes(matches: Mapping[str, Match], header: Sequence[str]) -
         return matches
     others = {name: match for name, match in matches.items() if name != "name"}
     return others | {"station": Match(matches["name"].place, Meaning((0, 0), matches["name"].meaning.language))}
+
+
+def _without_second_codes(
+    raw: RawTable, unknown: list[str], headings: Headings, taken: str, problems: Problems
+) -> list[str]:
+    """Beside Code, Station may well hold the names. It is our own word for the codes, so that is only suggested."""
+    codes = [text for text in unknown if headings.meanings(text).keys() == {"station"}]
+    remedy = f'The codes are taken from {quoted(taken)}. If that holds the names, rename it "name".'
+    problems.unused(raw.where(), "column", [*map(quoted, codes)], remedy)
+    return [text for text in unknown if text not in codes]
 
 
 def _name_unused(raw: RawTable, unknown: list[str], absent: list[str], table: str, problems: Problems) -> None:
@@ -174,10 +188,13 @@ def _decimal_mark(raw: RawTable, texts: Mapping[Column, pl.Series]) -> DecimalMa
     return None if shown else raw.usual_mark
 
 
-def _parse_column(table: Table, column: Column, texts: pl.Series, notation: Notation, may_be_other: bool) -> None:
+def _parse_column(
+    table: Table, column: Column, texts: pl.Series, notation: Notation, may_be_other: bool, noun: str
+) -> None:
     """Each distinct text is parsed once, and the rows that hold it share the value.
 
     A column `may_be_other` if its heading is a translation, or is newer than some cases: it may be the planner's own.
+    Messages call it by `noun`, as in a grid it may be a row.
     """
     distinct = texts.unique(maintain_order=True)
     codes = texts.cast(pl.Enum(distinct)).to_physical().to_list()
@@ -196,23 +213,38 @@ def _parse_column(table: Table, column: Column, texts: pl.Series, notation: Nota
         else:
             any_read |= bool(text) and parsed[-1] is not None
             if text and (doubt := _doubt(column, text, notation)) and doubt not in doubts:
-                doubts[doubt] = table.where(table.row_numbers[codes.index(code)]), text
+                doubts[doubt] = table.where(table.row_numbers[codes.index(code)], column.name), text
     if may_be_other and refused and (not any_read or column.name in OFTEN_THE_PLANNERS):
         code, cause = next(iter(refused.items()))
         unread = "some of its cells cannot" if any_read else "none of its cells can"
+        daily = "the hours hold" if column.record is DepotHours else "the trains run"
+        effect = f", so {daily} daily" if isinstance(column.kind, Weekdays) else ""
         table.problems.warn(
-            table.where(table.row_numbers[codes.index(code)]),
-            f"column {quoted(column.name)} is not used, as {unread} be read. Here, {cause}",
+            table.where(table.row_numbers[codes.index(code)], column.name),
+            f"{noun} {quoted(column.name)} is not used, as {unread} be read{effect}. Here, {cause}",
         )
         parsed, refused = [_if_empty(column)] * len(parsed), {}
     elif may_be_other:
-        refused = {code: f"{cause} If the column means something else, rename it." for code, cause in refused.items()}
+        refused = {code: f"{cause} If the {noun} means something else, rename it." for code, cause in refused.items()}
     table.values[column.name] = [parsed[code] for code in codes]
     for doubt, (where, text) in doubts.items():
         table.problems.warn(where, f"{column.name} {quoted(text)} {doubt}")
     table.refuse_values(column.name, codes, refused)
     if refused and is_cut_short:
         table.problems.give_up()
+
+
+def _warn_of_foreign_days(table: Table, column: Column, texts: pl.Series, of_headings: Collection[str]) -> None:
+    """A code may by chance be a day in another language: SO is Saturdays only in Britain, and Sunday in German."""
+    for place in texts.arg_unique().head(_SAMPLE):
+        text, days = clean(texts[place]), table.values[column.name][place]
+        languages = foreign_languages(plain(text), days) if text and days else []
+        if languages and not any(language in of_headings for language in languages):
+            table.problems.warn(
+                table.where(table.row_numbers[place], column.name),
+                f"{column.name} {quoted(text)} is read as {languages[0]} for {column.written(days)}, though no heading "
+                "is in that language. If that is not meant, write the days like Mon-Fri or Sat.",
+            )
 
 
 def _parse_cell(column: Column, text: str, notation: Notation) -> Any:

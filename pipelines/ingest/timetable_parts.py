@@ -48,7 +48,7 @@ def read_timetable(
         [k * _ROWS_APART + row for k, part in enumerate(parts) for row in part.row_numbers],
         {name: list(chain.from_iterable(part.values[name] for part in parts)) for name in parts[0].values},
         {k * _ROWS_APART + row for k, part in enumerate(parts) for row in part.broken},
-        lambda row: parts[row // _ROWS_APART].origin(row % _ROWS_APART),
+        lambda row, column: parts[row // _ROWS_APART].origin(row % _ROWS_APART, column),
     )
 
 

@@ -52,6 +52,14 @@ def weekdays_language(texts: Collection[str]) -> str | None:
     return common.pop() if len(common) == 1 else None
 
 
+def foreign_languages(text: str, days: tuple[int, ...]) -> list[str]:
+    """The languages in which the text means these days. There are none if it can be read as English."""
+    with suppress(ValueError):
+        _english(text)
+        return []
+    return [language for language, own in _in_languages(text).items() if own == days]
+
+
 def _in_languages(text: str) -> dict[str, tuple[int, ...]]:
     found: dict[str, tuple[int, ...]] = {}
     for name, (pattern, english) in _dictionaries().items():

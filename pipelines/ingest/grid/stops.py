@@ -61,6 +61,7 @@ class _Reader:
             name for name in OF_TRAIN if name in ("train", "class") or any(name in b.described for b in page.blocks)
         ]
         rows, origins, first_cells = [], [], dict[str, str]()
+        column_origins: dict[str, list[str]] = {name: [] for name in described}
         for block, trains in self._trains:
             self._name_other_rows(block, trains)
             for train in trains:
@@ -74,10 +75,20 @@ class _Reader:
                         f"train {quoted(train.name)} is a duplicate of the one in {first_cells[train.name]}. "
                         "Give each its own name.",
                     )
-                own = [self._description(train, block, name) for name in described]
+                own = {name: self._description(train, block, name) for name in described}
                 for station, times, passes in stops:
-                    rows.append([*own, station, written(times[0]), written(times[-1]), "yes" * passes])
+                    rows.append(
+                        [
+                            *(text for text, _ in own.values()),
+                            station,
+                            written(times[0]),
+                            written(times[-1]),
+                            "yes" * passes,
+                        ]
+                    )
                     origins.append(page.cell(times[0].row, times[0].column))
+                for name, (_, origin) in own.items():
+                    column_origins[name] += [origin] * len(stops)
         for noun, names in self._unused.items():
             self._problems.unused(page.source, noun, list(dict.fromkeys(names)))
         if len(self._problems) > known_before or not rows:
@@ -89,7 +100,9 @@ class _Reader:
         self._problems.tell(page.source, f"is a grid, with stations {stations} and {found} {trains_run}{blocks}.")
         header = [*map(self._heading, described), "station", "arrival", "departure", "passes"]
         cells = pl.DataFrame(rows, dict.fromkeys(map(str, range(len(header))), pl.String), orient="row")
-        return RawTable(page.source, header, 0, cells, ".", origins=origins)
+        return RawTable(
+            page.source, header, 0, cells, ".", origins=origins, column_origins=column_origins, column_noun=page.row
+        )
 
     def _trains_of(self, block: Block) -> Iterator[GridTrain]:
         """A train's column has a name and times. It has a second one where arr and dep stand above the two."""
@@ -233,15 +246,19 @@ class _Reader:
             if times:
                 yield GridStop(visit.station, times, passes=not stops)
 
-    def _description(self, train: GridTrain, block: Block, name: str) -> str:
-        """Without a row for the class, it is the only one, or a word of the train's name."""
+    def _description(self, train: GridTrain, block: Block, name: str) -> tuple[str, str]:
+        """The text, and its cell. What has no row of its own is put down to the cell of the train's name."""
+        page, row = self._page, block.described.get(name, block.described["train"])
+        own_cell = page.cell(row, train.column)
         if name == "train":
-            return train.name
+            return train.name, own_cell
         if name in block.described:
-            cells = (self._page.merged_text(block.described[name], k) for k in range(train.column, -1, -1))
-            return next((text for text in cells if text not in words("ditto")), "")
-        if name != "class":
-            return ""
+            cells = ((page.merged_text(row, k), page.cell(row, k)) for k in range(train.column, -1, -1))
+            return next(((text, cell) for text, cell in cells if text not in words("ditto")), ("", own_cell))
+        return self._implied_class(train, block) if name == "class" else "", own_cell
+
+    def _implied_class(self, train: GridTrain, block: Block) -> str:
+        """Without a row for the class, it is the only one, or a word of the train's name."""
         classes = self._labels.classes
         parts = [train.name.rstrip("0123456789 "), *re.split("[ ()/]+", train.name)]
         named = [part for part in parts if part in classes]

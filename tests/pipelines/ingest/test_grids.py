@@ -340,3 +340,46 @@ def test_a_row_that_is_not_used_is_named(tmp_path):
 )
 def test_a_fault_in_a_grid_is_named_by_its_cell(tmp_path, texts, problem):
     assert problem in problems_of(write_folder(tmp_path, changed(timetable=replaced(texts)(grid(DOWN)))))[0]
+
+
+def with_row(*cells):
+    rows = grid(DOWN)
+    return [*rows[:2], [cells[0], "", *cells[1:]], *rows[2:]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "start", "end"),
+    [
+        (
+            with_row("Days", "Sat", "SX", "Sat", "SX"),
+            'cell D3: days "SX"',
+            "the row means something else, rename it. Likewise cell F3.",
+        ),
+        (turned(with_row("Days", "Sat", "SX")), 'cell C4: days "SX"', "the column means something else, rename it."),
+        (with_row("Units", 1, "two", "ditto"), 'cell D3: units "two"', "rename it."),
+        (replaced({"express": "expres"})(grid(DOWN)), 'cell D2: class "expres"', "Likewise cell F2."),
+        (replaced({"express": ""})(grid(DOWN)), "cell D2: class is empty", 'train "X103" begins.'),
+    ],
+)
+def test_a_fault_in_a_row_about_the_trains_is_named_by_its_own_cell(tmp_path, rows, start, end):
+    problem = problems_of(write_folder(tmp_path, changed(timetable=None, Down=rows, Up=grid(UP))))[0]
+    assert problem.startswith(f"Down.csv, {start}") and problem.endswith(end)
+
+
+def test_a_row_of_days_that_cannot_be_read_is_said_to_leave_the_trains_daily(tmp_path):
+    said = read(write_folder(tmp_path, changed(timetable=with_row("Days", *["SX"] * 4))))[1]
+    assert 'cell C3: row "days" is not used, as none of its cells can be read, so the trains run daily.' in said
+
+
+@pytest.mark.parametrize(("heading", "warnings"), [("Days", 1), ("Jours", 1), ("Verkehrstage", 0)])
+def test_days_in_another_language_than_the_headings_are_read_with_a_warning(tmp_path, heading, warnings):
+    said = read(write_folder(tmp_path, changed(timetable=with_row(heading, "Mo-Fr", "SO", "SO"))))[1]
+    assert said.count("is read as") == said.count('cell D3: days "SO" is read as German for Sun') == warnings
+
+
+@pytest.mark.parametrize("title", ["Down", "timetable"])
+def test_a_grid_alone_is_told_what_else_it_needs(tmp_path, title):
+    first, *missing = problems_of(write_book(tmp_path / "line.xlsx", {title: grid(DOWN)}))
+    assert first.endswith(f"{title}: looks like a timetable grid, which can only be read with a table of its stations.")
+    assert [problem.split('"')[1] for problem in missing] == ["stations", "sections", "classes"]
+    assert missing[0].endswith('Add it, with a column headed "station".')

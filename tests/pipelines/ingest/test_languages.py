@@ -56,6 +56,13 @@ def test_stations_that_have_only_names_go_by_them(tmp_path):
     assert '"Nom" is station' in said
 
 
+def test_codes_beside_a_column_station_are_left_out_with_the_remedy(tmp_path):
+    stations = [["Station", "Code"], *([at, at[:2]] for at in STATIONS)]
+    scenarios, said = read(write_folder(tmp_path, changed(stations=stations)))
+    assert [station.code for station in scenarios["base"].tables.stations] == STATIONS
+    assert '"Code" is not used. The codes are taken from "Station". If that holds the names, rename it "name".' in said
+
+
 def test_of_two_files_that_may_hold_a_table_neither_is_taken(tmp_path):
     tables = changed(classes=None, summer=TABLES["classes"], winter=TABLES["classes"])
     assert "classes.csv is missing" in problems_of(write_folder(tmp_path, tables))[0]
@@ -85,7 +92,10 @@ def test_weekdays_in_each_language(tmp_path, heading, cells):
     rows = [["train", "class", "station", "arrival", "departure", heading]]
     for train, days in enumerate(cells):
         rows += [[train, "local", "ASH", "", "8:00", days], [train, "local", "BRK", "8:15", ""]]
-    trains = read(write_folder(tmp_path, changed(timetable=rows)))[0]["base"].tables.timetable
+    scenarios, said = read(write_folder(tmp_path, changed(timetable=rows)))
+    trains = scenarios["base"].tables.timetable
+    assert ("is read as German" if heading == "days" else "is days") in said
+    assert ("is read as" in said) == (heading == "days")
     assert [train.days for train in trains] == [(1, 2, 3, 4, 5), (6, 7), (1, 3, 4, 5, 6, 7)]
 
 
