@@ -84,7 +84,10 @@ def _print_curve(curve: "Tradeoff") -> None:
         fewest = counted(curve.units_bound, "unit")
         stdout.print(f"The bound proves that no plan of this scenario has fewer than {fewest}.")
     else:
-        stdout.print(f"Fewer units are not ruled out: the bound is {curve.units_bound:,}.")
+        print_paragraph(
+            f"Fewer units are not ruled out: the bound is {curve.units_bound:,}. "
+            "A larger --seconds or --iterations may find fewer."
+        )
     if not scenario.tables.scheme and not scenario.settings.max_shift_min:
         stdout.print("No train may move in this scenario. Raise max_shift_min to see what moving trains would save.")
     stdout.print(f"Stored as batch {curve.batch_id}. `railweave export RUN --out plan.xlsx` writes a step's plan.")

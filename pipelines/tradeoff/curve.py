@@ -1,6 +1,6 @@
 """The plans that have been found for a scenario, and the best of them for each number of units."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -48,18 +48,22 @@ class Curve:
         within = (plan for count, plan in self._best.items() if count <= units)
         return min(within, key=lambda plan: (self._change(plan), -plan.figures.units))
 
+    def above(self, units: int) -> Plan:
+        """`best` for the next larger number of units that some plan has."""
+        return self.best(min(count for count in self._best if count > units))
+
     def fewest_for_same_change(self, units: int) -> int:
         """The fewest units of a plan that has no more change than the best for so many."""
         change = self._change(self.best(units))
         return min(count for count, plan in self._best.items() if self._change(plan) <= change)
 
-    def step_units(self, most: int) -> list[int]:
-        """The numbers of units that get a step, from `most` down to the fewest."""
+    def step_units(self, most: int, skipped: Collection[int]) -> list[int]:
+        """The numbers of units that get a step, from `most` down to the fewest. No spare stands in for a search."""
         steps = []
         for fewest, level in groupby(range(most, self.fewest_units - 1, -1), key=self.fewest_for_same_change):
             counts = list(level)
             is_bridged = counts[0] - fewest <= _MOST_SPARE_STEPS
-            steps += [units for units in counts if is_bridged or units in (most, fewest)]
+            steps += [units for units in counts if (is_bridged and units not in skipped) or units in (most, fewest)]
         return steps
 
     def step(self, units: int) -> Plan | None:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,12 +11,15 @@ from railweave.pipelines.tradeoff.curve import Curve
 from railweave.solver import NoPlanError, Plan, solve
 from railweave.solver.model.case import Scenario
 from railweave.solver.problem.simplicity import is_simple
-from railweave.solver.solve import compile_kernels
+from railweave.solver.solve import compile_kernels, default_seconds
 
 # Each stage gets this share of the budget that is left when it begins.
 _BASELINE_SHARE, _FEWEST_SHARE, _DOWN_SHARE, _UP_SHARE = 0.08, 0.25, 0.3, 0.75
 _WITHOUT_MAINTENANCE_SHARE, _DOWN_AGAIN_SHARE = 0.25, 0.55
 _LEAST_SECONDS = 0.01
+# A step is worth searching with this share of a run's default seconds, or with so many iterations.
+_STEP_SHARE_OF_A_RUN, _STEP_ITERATIONS = 0.2, 50
+_FEWEST_STEPS = 5  # that are searched on any budget, with the two ends
 _NARROWEST_SHIFT_MIN = 3
 _ANY_UNITS = 1_000_000
 
@@ -32,6 +35,11 @@ class SharedBudget:
     @property
     def is_spent(self) -> bool:
         return self._iterations_left <= 0 if self._whole.iterations else time.monotonic() >= self._deadline
+
+    def steps_afforded(self, scenario: Scenario) -> int:
+        if self._whole.iterations:
+            return self._iterations_left // _STEP_ITERATIONS
+        return int((self._deadline - time.monotonic()) / (_STEP_SHARE_OF_A_RUN * default_seconds(scenario)))
 
     def take(self, share: float) -> Effort:
         """This share of what is left, but never nothing. Each search gets a seed of its own."""
@@ -59,28 +67,31 @@ def search_curve(scenario: Scenario, effort: Effort, tell: Callable[[str], None]
     if most > curve.units_bound:
         _add_fewest(curve, budget, curve.best(most))
     tell(f"The baseline needs {most:,} units, and the fewest found are {curve.fewest_units:,}.")
-    # On the way down a step starts from the one above, and has to gain a unit. On the way up it starts from the best
+    skipped = _skipped_steps(curve.fewest_units, most, max(_FEWEST_STEPS, budget.steps_afforded(scenario)))
+    if skipped:
+        tell("The budget is too small to search every step, so evenly spaced ones are searched.")
+    # On the way down a step starts from the one above, and has to gain units. On the way up it starts from the best
     # plan that it has, and has to give up changes.
-    for units, part in budget.in_turn(_DOWN_SHARE, _open_steps(curve, most - 1)[::-1]):
+    for units, part in budget.in_turn(_DOWN_SHARE, _open_steps(curve, most - 1, skipped)[::-1]):
         _add_from_the_step_above(curve, units, part)
     if scenario.settings.maintenance and not scenario.tables.scheme and is_simple(scenario):
-        for units, part in budget.in_turn(_WITHOUT_MAINTENANCE_SHARE, _open_steps(curve, most)):
+        for units, part in budget.in_turn(_WITHOUT_MAINTENANCE_SHARE, _open_steps(curve, most, skipped)):
             with suppress(NoPlanError):
                 curve.add(_by_way_of_no_maintenance(scenario, units, part, curve.best(units)))
     # A step keeps the shifts that it began with, so a new start from the step above often beats more work on its best.
     if not scenario.tables.scheme:
-        for units, part in budget.in_turn(_DOWN_AGAIN_SHARE, _open_steps(curve, most - 1)[::-1]):
+        for units, part in budget.in_turn(_DOWN_AGAIN_SHARE, _open_steps(curve, most - 1, skipped)[::-1]):
             _add_from_the_step_above(curve, units, part)
-    for units, part in budget.in_turn(_UP_SHARE, _open_steps(curve, most)):
+    for units, part in budget.in_turn(_UP_SHARE, _open_steps(curve, most, skipped)):
         with suppress(NoPlanError):
             curve.add(least_change(scenario, units, part, curve.best(units)))
         if curve.fewest_for_same_change(units) == units:
             tell(f"{units:,} units: the least change found is {change_of(scenario, curve.best(units).figures):,.0f}.")
-    with_own_plan = {curve.best(units).figures.units for units in curve.step_units(most)}
+    with_own_plan = {curve.best(units).figures.units for units in curve.step_units(most, skipped)}
     for units, part in budget.in_turn(1, sorted(with_own_plan)):
         if cheaper := recirculated(scenario, plan := curve.best(units), part):
             curve.add_parts(plan.trains, cheaper.connections)
-    return curve, curve.step_units(most)
+    return curve, curve.step_units(most, skipped)
 
 
 def _add_from_the_step_above(curve: Curve, units: int, effort: Effort) -> None:
@@ -88,7 +99,7 @@ def _add_from_the_step_above(curve: Curve, units: int, effort: Effort) -> None:
 
     So it is first held to the largest move of the step above, and then to twice that.
     """
-    scenario, start = curve.scenario, curve.best(units + 1)
+    scenario, start = curve.scenario, curve.above(units)
     widest_min = scenario.settings.max_shift_min
     narrow_min = max(_NARROWEST_SHIFT_MIN, *(abs(train.shift_min or 0) for train in start.trains))
     limits = [limit for limit in (narrow_min, 2 * narrow_min) if limit < widest_min and not scenario.tables.scheme]
@@ -133,7 +144,12 @@ def _add_fewest(curve: Curve, budget: SharedBudget, baseline: Plan) -> None:
             return
 
 
-def _open_steps(curve: Curve, most: int) -> list[int]:
+def _skipped_steps(fewest: int, most: int, searched: int) -> set[int]:
+    """All but so many evenly spaced numbers of units, of which two are the ends."""
+    return set(range(fewest, most)) - {fewest + round(k * (most - fewest) / (searched - 1)) for k in range(searched)}
+
+
+def _open_steps(curve: Curve, most: int, skipped: Collection[int]) -> list[int]:
     """From the fewest units up, those whose best plan still has some change."""
-    steps = range(curve.fewest_units, most + 1)
+    steps = (units for units in range(curve.fewest_units, most + 1) if units not in skipped)
     return [units for units in steps if change_of(curve.scenario, curve.best(units).figures) > 0]

@@ -31,7 +31,7 @@ class Step(NamedTuple):
 
 
 class Tradeoff(NamedTuple):
-    """The steps run from the baseline's units down. Those that are `left_out` would only have added spare units."""
+    """The steps run from the baseline's units down. Those that are `left_out` have no plan of their own."""
 
     batch_id: str
     scenario: Scenario

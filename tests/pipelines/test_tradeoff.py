@@ -61,6 +61,20 @@ def test_a_long_gap_gets_no_steps_and_one_sentence(tmp_path, capsys):
     assert told[2:] == ["5 units: the least change found is 3."]
 
 
+def test_a_budget_too_small_for_every_step_goes_to_evenly_spaced_ones(tmp_path, capsys):
+    stations = "ABCDEFGHIJKLMNOP"
+    shuttles = list(zip(stations[::2], stations[1::2], strict=True))
+    trains = [train(f"{a}{b}", f"{a} 8:00, {b} 8:30") for a, b in shuttles]
+    trains += [train(f"{b}{a}", f"{b} 8:47, {a} 9:17") for a, b in shuttles]
+    case = case_of(railway(*trains, stations=stations, max_shift_min=3))
+    curve = plan_tradeoff(case, None, tmp_path / "plans.duckdb", Effort(iterations=100, threads=1), print, pytest.fail)
+    assert shifts(step.plan for step in curve.steps) == [(16, 0), (14, 6), (12, 12), (10, 18), (8, 24)]
+    _print_curve(curve._replace(units_bound=7))
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "There are no steps at 9, 11, 13, 15 units" in printed
+    assert "the bound is 7. A larger --seconds" in printed
+
+
 def test_where_the_published_times_have_no_plan_the_curve_starts_from_the_least_change():
     scenario = railway(*two_shuttles(), stations="ABCD", links=[Link("1", "2", "through")], max_shift_min=10)
     assert shifts(curve_of(scenario)) == [(3, 3), (2, 10)]
