@@ -2,7 +2,7 @@
 
 import re
 import sys
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -45,8 +45,20 @@ app.command()(delays)
 app.command()(reproduce)
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        typer.echo(f"railweave {version('railweave')}")
+        raise typer.Exit
+
+
 @app.callback()
-def railweave() -> None:
+def railweave(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
     """Plan a timetable and its EMU circulation together, and see how many EMUs that saves.
 
     \b

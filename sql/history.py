@@ -42,7 +42,8 @@ def load_plan(file: Path, run_id: str) -> StoredPlan:
             [run_id],
         ).fetchall()
         if status != "finished":
-            raise DatabaseError(f"Run {run_id} has no plan, as its status is {status}. {message or ''}".strip())
+            reason = f": {message}" if message else "."
+            raise DatabaseError(f"Run {run_id} has no plan, as its status is {status}{reason}")
         scenario = Scenario(name, read_inputs(db, inputs_id), read_settings(settings))
         return StoredPlan(run_id, batch_id, case_name, method, started_at, scenario, read_plan(db, run_id))
 

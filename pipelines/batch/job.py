@@ -12,7 +12,7 @@ from railweave.solver.solve import compile_kernels
 
 Listener = Callable[[Progress], None]
 
-COMPILING = "Compiling the solver. This takes a minute or two, once after each installation or upgrade."
+COMPILING = "Compiling the solver. This takes a minute or two, and is kept for later runs of this kind of case."
 
 
 @dataclass(frozen=True)

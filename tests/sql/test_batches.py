@@ -41,7 +41,7 @@ def test_a_plan_that_breaks_a_rule_is_stored_as_failed_without_the_plan(file):
     )
     assert rows(file, "SELECT status, units FROM runs WHERE run_id = ?", receipt.run_id) == [("failed", None)]
     assert rows(file, "FROM timetable WHERE run_id = ?", receipt.run_id) == []
-    with pytest.raises(DatabaseError, match=r"has no plan, as its status is failed\. The plan failed"):
+    with pytest.raises(DatabaseError, match=r"has no plan, as its status is failed: The plan failed"):
         load_plan(file, receipt.run_id)
 
 
