@@ -62,16 +62,16 @@ def test_a_long_gap_gets_no_steps_and_one_sentence(tmp_path, capsys):
 
 
 def test_a_budget_too_small_for_every_step_goes_to_evenly_spaced_ones(tmp_path, capsys):
-    stations = "ABCDEFGHIJKLMNOP"
+    stations = "ABCDEFGHIJKLMNOPQRSTUVWX"
     shuttles = list(zip(stations[::2], stations[1::2], strict=True))
     trains = [train(f"{a}{b}", f"{a} 8:00, {b} 8:30") for a, b in shuttles]
     trains += [train(f"{b}{a}", f"{b} 8:47, {a} 9:17") for a, b in shuttles]
     case = case_of(railway(*trains, stations=stations, max_shift_min=3))
     curve = plan_tradeoff(case, None, tmp_path / "plans.duckdb", Effort(iterations=100, threads=1), print, pytest.fail)
-    assert shifts(step.plan for step in curve.steps) == [(16, 0), (14, 6), (12, 12), (10, 18), (8, 24)]
+    assert shifts(step.plan for step in curve.steps) == [(24, 0), (21, 9), (18, 18), (15, 27), (12, 36)]
     _print_curve(curve._replace(units_bound=7))
     printed = " ".join(capsys.readouterr().out.split())
-    assert "There are no steps at 9, 11, 13, 15 units" in printed
+    assert "There are no steps at 13 to 14, 16 to 17, 19 to 20, 22 to 23 units" in printed
     assert "the bound is 7. A larger --seconds" in printed
 
 
