@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from railweave.solver.bounds.passages import TripPassage, Window, passages_over
-from railweave.solver.bounds.wording import closure_name, moment, period_name
+from railweave.solver.bounds.wording import closure_name, hours_between, moment, period_name
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.headways import least_gap_min
 from railweave.solver.problem.period import Period
@@ -105,7 +105,7 @@ def _crowd(windows: list[Window], headway: int, period: Period) -> tuple[int, in
         for trains, start in enumerate((first for first, last in reversed(windows) if last <= end), start=1):
             if trains > (room := (end - start) // headway + 1):
                 inside = sum(start <= first and last <= end for first, last in windows)
-                return inside, room, (start, end), f"between {moment(start, period)} and {moment(end, period)}"
+                return inside, room, (start, end), hours_between(start, end, period)
     return None
 
 

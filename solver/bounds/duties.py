@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
 
-from railweave.solver.bounds.wording import moment, of_fleet, on_day
+from railweave.solver.bounds.wording import listed, moment, of_fleet, on_day
 from railweave.solver.problem.bonds import Bond, bonds_of, duty_bonds, published_times
 from railweave.solver.problem.problem import Problem, Trip
 
@@ -79,10 +79,12 @@ def _impossible_turns(problem: Problem, bonds: Sequence[Bond]) -> Iterator[str]:
 def _short_turn(problem: Problem, lacking_min: int, bond: Bond, couples: bool, others: int) -> str:
     train = problem.trains[bond.trip.train]
     here, there = train.stations[-1], problem.trains[bond.next_trip.train].stations[0]
-    turnarounds = [problem.turnaround_min(station, train.fleet) for station in dict.fromkeys((here, there))]
+    stations = list(dict.fromkeys((here, there)))
+    turnarounds = [problem.turnaround_min(station, train.fleet) for station in stations]
     allowed_min = (sum(turnarounds) - lacking_min) // len(turnarounds)
-    own = [station for station in dict.fromkeys((here, there)) if problem.stations[station].turnaround_min is not None]
-    whose = f" at {' and '.join(own)}" if own else of_fleet(train.fleet).replace(" of ", " for ")
+    # The value must hold at both ends of an empty run, and the setting does not reach a station that has its own.
+    has_own = any(problem.stations[station].turnaround_min is not None for station in stations)
+    whose = f" at {listed(stations)}" if has_own else of_fleet(train.fleet, "for")
     remedy = f"turnaround_min = {allowed_min}{whose} would allow it."
     if allowed_min < 0:
         remedy = "No turnaround_min would allow it: " + (

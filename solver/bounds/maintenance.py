@@ -194,6 +194,8 @@ def _full_depots(problem: Problem, groups: Sequence[TrainGroup]) -> Iterator[str
         else:
             hours = listed([opening_hours(problem, depot) for depot in depots])
             limit = f"the tracks have room for {offered} ({hours}). Widen the depot_hours or raise their tracks"
+            if offered < sum(by_hours):
+                limit = f"depot_visits and {limit} or depot_visits"
         yield (
             f"the {period_name(problem.period)}'s trains{whose} need at least {visits} depot visits at "
             f"{listed(depots)}, where {limit}, open another depot, or raise maintenance_km and maintenance_hours."

@@ -1,4 +1,4 @@
-"""How the proofs that there is no plan name times, places, fleets and lists."""
+"""How the solver's messages name times, places, fleets and lists."""
 
 from collections.abc import Sequence
 
@@ -44,11 +44,11 @@ def opening_hours(problem: Problem, depot: str) -> str:
             hours = f" {clock(row.span_min[0])}-{clock(row.span_min[1] % DAY)}" if row.span_min else ""
             tracks = f" with {counted(row.tracks, 'track')}" if row.tracks else ""
             rows.append(f"{weekdays_text(row.days)}{hours}{tracks}")
-    return f"{station_name(problem, depot)} is open {listed(rows) or 'always'}"
+    return f"{station_name(problem, depot)} is {f'open {listed(rows)}' if rows else 'always open'}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (int(count) != 1)}"
+    return f"{count:,} {noun}{'s' * (int(count) != 1)}"
 
 
 def on_day(day: int, period: Period) -> str:
@@ -56,10 +56,15 @@ def on_day(day: int, period: Period) -> str:
     return "" if period.days == 1 else f" on {DAY_NAMES[day - 1]}"
 
 
-def of_fleet(fleet: str) -> str:
-    return "" if fleet == "default" else f" of fleet {fleet}"
+def of_fleet(fleet: str, preposition: str = "of") -> str:
+    return "" if fleet == "default" else f" {preposition} fleet {fleet}"
+
+
+def all_of(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def listed(names: Sequence[str]) -> str:
+    """The same, but a long list is cut short."""
     shown = names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+    return all_of(shown)

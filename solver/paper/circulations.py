@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railweave.solver.bounds.wording import counted, of_fleet
 from railweave.solver.jit.draws import new_random_state
 from railweave.solver.jit.kernel import Records
 from railweave.solver.model.clock import DAY
@@ -59,11 +60,10 @@ def refuse_empty_runs(problem: Problem, units_bound: int = 0) -> None:
     loaded_only.settings = replace(settings, empty_runs=False)
     groups = groups_of(loaded_only)
     reasons = [
-        f"{abs(more)} more trains of fleet {group.fleet} {'reach' if more > 0 else 'leave'} {station} than "
-        + ("leave it" if more > 0 else "reach it")
+        f"{station} has {counted(more, 'more arrival')} than departures{of_fleet(group.fleet)}"
         for group in groups
         for station, more in surplus(group).items()
-        if more
+        if more > 0
     ]
     reasons += [
         f"the units that turn at {group.terminals[0]} turn at no depot"

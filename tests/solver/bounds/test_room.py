@@ -129,6 +129,17 @@ def test_a_depots_tracks_must_hold_the_visits():
     assert reason(case(480)) is None
 
 
+def test_a_depot_without_hours_is_named_beside_one_whose_tracks_are_full():
+    stations = [Station("A", depot=True), Station("B", depot=True, depot_visits=1)]
+    scenario = line(stations, services=[service("AB", 4)], maintenance_km=200)
+    hours = (DepotHours("A", opens_min=0, closes_min=240, tracks=1),)
+
+    assert (
+        "where depot_visits and the tracks have room for 2 (A is open daily 00:00-04:00 with 1 track and B is always "
+        "open)"
+    ) in reason(with_tables(scenario, depot_hours=hours))
+
+
 def test_an_empty_run_needs_a_gap_between_the_opposing_trains():
     def case(every_min, **settings):
         starts = range(0, 1440, every_min)

@@ -91,7 +91,10 @@ def test_progress_is_reported_and_can_end_the_search():
     ("scenario", "words"),
     [
         (line(timetable=[published("1", "A 8:00, B 9:00"), published("2", "B 10:00, A 11:00")]), "published trains"),
-        (line(services=[service("AB", 2, direction="forward")], empty_runs=True), "2 more trains"),
+        (
+            line(services=[service("AB", 2, direction="forward")], empty_runs=True),
+            "B has 2 more arrivals than departures[.]",
+        ),
         (line(services=[service("BC", 2)], empty_runs=True), "turn at no depot"),
     ],
 )
