@@ -71,8 +71,8 @@ def _open_minutes(problem: Problem, trains: Sequence[Train], closures: Collectio
 
 def _departures(problem: Problem, train: Train, closures: Collection[SectionKey]) -> int:
     """Work back from the last station. Each wait is limited, but their sum is not, so a few too many may be left."""
-    spare_min = train.least_travel_min + train.train_class.max_delay_min - train.quickest_travel_min
-    slacks_min = range(1 if train.published_min else min(problem.settings.run_slack_min, spare_min) + 1)
+    spare_min = train.spare_min
+    slacks_min = range(min(problem.settings.run_slack_min, spare_min) + 1)
     arrivals = {True: _up_to(train.last_arrival_min)}  # by whether the train stands there
     for call, section in reversed(list(enumerate(pairwise(train.stations)))):
         departures = dict.fromkeys((True,) if train.must_stand(call) else (True, False), 0)

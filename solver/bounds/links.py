@@ -41,11 +41,6 @@ def gap_range_min(problem: Problem, link: TimedLink) -> tuple[int, int]:
     return link.published_gap_min + earliest - one_latest, link.published_gap_min + latest - one_earliest
 
 
-def least_gap_of(problem: Problem, link: TimedLink) -> int:
-    """What the link itself asks for, or what its through units need if that is more."""
-    return max(link.least_min, problem.through_min(link))
-
-
 def _name(problem: Problem, link: TimedLink) -> str:
     kind = "through link" if link.kind == "through" else link.kind
     return f"the {kind} from {problem.trains[link.train].name} to {problem.trains[link.next_train].name}"
@@ -78,16 +73,15 @@ def _too_many_through_units(problem: Problem) -> Iterator[str]:
 
 def _impossible_gaps(problem: Problem) -> Iterator[str]:
     """Each link alone, and then all together. A link that shifts could also keep on another day proves nothing."""
-    series_of = {number: place for place, series in enumerate(problem.series) for number in series}
     links = []
     for link in problem.links:
         shortest, longest = gap_range_min(problem, link)
-        if series_of[link.train] == series_of[link.next_train]:
+        if problem.series_numbers[link.train] == problem.series_numbers[link.next_train]:
             shortest = longest = link.published_gap_min
         if link.days and link.most_min - DAY < shortest and longest < link.least_min + DAY:
             yield from _impossible_gap(problem, link, shortest, longest)
             links.append(link)
-    if clash := _clashing_links(problem, links, series_of):
+    if clash := _clashing_links(problem, links):
         names = listed([_name(problem, link) for link in clash])
         together = " Trains of one series or clock face move together." * (len(problem.series) < len(problem.trains))
         yield (
@@ -97,7 +91,7 @@ def _impossible_gaps(problem: Problem) -> Iterator[str]:
 
 
 def _impossible_gap(problem: Problem, link: TimedLink, shortest: int, longest: int) -> Iterator[str]:
-    name, least_min = f"{_name(problem, link)} at {link.station}", least_gap_of(problem, link)
+    name, least_min = f"{_name(problem, link)} at {link.station}", problem.through_min(link)
     one, other = problem.trains[link.train], problem.trains[link.next_train]
     tied = shortest == longest and one.earliest_min < one.latest_min
     why = ", as they move together in one series or clock face" * tied
@@ -116,7 +110,7 @@ def _impossible_gap(problem: Problem, link: TimedLink, shortest: int, longest: i
         )
 
 
-def _clashing_links(problem: Problem, links: Sequence[TimedLink], series_of: dict[int, int]) -> list[TimedLink]:
+def _clashing_links(problem: Problem, links: Sequence[TimedLink]) -> list[TimedLink]:
     """Some links that no shifts keep together, or none if all can be kept.
 
     Every series starts at its earliest shift, and is put off only as far as a link demands (Bellman and Ford). If that
@@ -125,9 +119,9 @@ def _clashing_links(problem: Problem, links: Sequence[TimedLink], series_of: dic
     demands = defaultdict(list)
     limits: dict[int, tuple[int, int]] = {}
     for link in links:
-        one, other = series_of[link.train], series_of[link.next_train]
+        one, other = problem.series_numbers[link.train], problem.series_numbers[link.next_train]
         limits[one], limits[other] = problem.trains[link.train].shifts_min, problem.trains[link.next_train].shifts_min
-        demands[one].append((other, least_gap_of(problem, link) - link.published_gap_min, link))
+        demands[one].append((other, problem.through_min(link) - link.published_gap_min, link))
         demands[other].append((one, link.published_gap_min - link.most_min, link))
     shift = {series: earliest for series, (earliest, _) in limits.items()}
     causes: dict[int, tuple[TimedLink, ...]] = dict.fromkeys(limits, ())

@@ -52,8 +52,7 @@ def passages_over(problem: Problem, stretches: Iterable[Stretch]) -> dict[Stretc
 
 def arrival_window(train: Train) -> Window:
     """When the train can reach its last station, counted from the midnight of its day."""
-    most_travel_min = train.least_travel_min + (0 if train.published_min else train.train_class.max_delay_min)
-    last = min(train.latest_min + most_travel_min, train.last_arrival_min)
+    last = min(train.latest_min + train.quickest_travel_min + train.spare_min, train.last_arrival_min)
     return train.earliest_min + train.quickest_travel_min, last
 
 

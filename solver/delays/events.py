@@ -16,7 +16,7 @@ from railweave.solver.jit.kernel import Flags, Floats, Ints
 from railweave.solver.model.clock import DAY
 from railweave.solver.model.plan import Plan
 from railweave.solver.problem.problem import Problem
-from railweave.solver.problem.sections import Passage
+from railweave.solver.problem.sections import Passage, passages_of
 from railweave.solver.problem.workings import workings_of
 
 TRANSFER = -1  # stands for the connection of a feeder that brings no unit
@@ -135,17 +135,15 @@ def _along_trips(problem: Problem, plan: Plan, sections: dict[tuple[str, str], i
     asked = {train.name: train for train in problem.trains}
     for number, timed in enumerate(plan.trains):
         train, on_its_path = asked[timed.name], list[tuple[int, bool, int, int, int, float, bool]]()
-        stands = [leaves > arrives for arrives, leaves in zip(timed.arrival_min, timed.departure_min, strict=True)]
-        stands[0] = stands[-1] = True
+        passages = passages_of(timed.arrival_min, timed.departure_min)
         for call, section in enumerate(map(sections.__getitem__, pairwise(timed.stations))):
-            leaves, arrives = timed.departure_min[call], timed.arrival_min[call + 1]
+            leaves, (running, stood, stands) = timed.departure_min[call], passages[call]
             # A late train shortens its stop to the dwell of its class, even if it was published with a longer one.
             dwell = leaves - timed.arrival_min[call] if call else 0
             dwell_slack = max(0, dwell - train.train_class.dwell_min * timed.stops[call])
-            quickest = train.running_min(call, stands[call], stands[call + 1]) * (1 - problem.settings.recovery_share)
-            on_its_path.append((call, False, leaves, section, dwell, dwell_slack, stands[call]))
-            running = arrives - leaves
-            on_its_path.append((call + 1, True, arrives, section, running, running - quickest, stands[call + 1]))
+            quickest = train.running_min(call, stood, stands) * (1 - problem.settings.recovery_share)
+            on_its_path.append((call, False, leaves, section, dwell, dwell_slack, stood))
+            on_its_path.append((call + 1, True, leaves + running, section, running, running - quickest, stands))
         yield from (_Event(number, day, *event) for day in timed.days for event in on_its_path)
 
 

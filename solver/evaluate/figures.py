@@ -21,7 +21,7 @@ def figures_of(problem: Problem, trains: Sequence[TimedTrain], connections: Sequ
     settings = problem.settings
     workings = workings_of(problem, trains, connections)
     units = fleet_units(problem, trains, connections)
-    travel_min = sum(_travel_min(train) * len(train.days) for train in trains)
+    travel_min = sum(train.travel_min * len(train.days) for train in trains)
     unevenness = float(sum(_unevenness(problem, trains, day) for day in range(1, problem.period.days + 1)))
     overtakings = _overtakings(trains, problem.period.minutes)
     visits = sum(connection.maintenance_at is not None for connection in connections)
@@ -56,17 +56,12 @@ def figures_of(problem: Problem, trains: Sequence[TimedTrain], connections: Sequ
 
 def fleet_units(problem: Problem, trains: Sequence[TimedTrain], connections: Sequence[Connection]) -> dict[str, int]:
     """The units of each of the problem's fleets: the minutes that its rotations take, divided by the period."""
-    fleets = {train_class.name: train_class.fleet for train_class in problem.tables.classes}
     by_name = {train.name: train for train in trains}
     minutes = dict.fromkeys(problem.fleets, 0)
     for connection in connections:
         train = by_name[connection.train]
-        minutes[fleets[train.train_class]] += _travel_min(train) + connection.minutes
+        minutes[problem.fleet_of_class[train.train_class]] += train.travel_min + connection.minutes
     return {fleet: total // problem.period.minutes for fleet, total in minutes.items()}
-
-
-def _travel_min(train: TimedTrain) -> int:
-    return train.arrival_min[-1] - train.departure_min[0]
 
 
 def _unevenness(problem: Problem, trains: Sequence[TimedTrain], day: int) -> float:

@@ -62,7 +62,6 @@ def rosters_of(problem: Problem, plan: Plan) -> list[Roster]:
     """One for each unit of a valid plan and each day of the period. A leg belongs to the day on which it starts."""
     cut, period = quietest_minute(plan.trains), problem.period
     trains = {train.name: train for train in plan.trains}
-    fleets = {train_class.name: train_class.fleet for train_class in problem.tables.classes}
     workings = workings_of(problem, plan.trains, plan.connections)
     spare_min = {connection: working.spare_min for connection, working in zip(plan.connections, workings, strict=True)}
     leaves = {
@@ -71,13 +70,13 @@ def rosters_of(problem: Problem, plan: Plan) -> list[Roster]:
     }
     rosters: list[Roster] = []
     for rotation, connections in enumerate(_rotations(leaves), start=1):
-        fleet = fleets[trains[connections[0].train].train_class]
+        fleet = problem.fleet_of_class[trains[connections[0].train].train_class]
         legs: list[Leg] = []
         now = leaves[connections[0]]
         for connection in connections:
             train = trains[connection.train]
             legs += _legs(problem, fleet, train, connection, spare_min[connection], now - train.departure_min[0])
-            now += train.arrival_min[-1] - train.departure_min[0] + connection.minutes
+            now += train.travel_min + connection.minutes
         rotation_min = now - legs[0].start_min
         legs = _with_stands(legs, rotation_min)
         if connections[-1].maintenance_at is not None:
@@ -93,7 +92,7 @@ def quietest_minute(trains: Sequence[TimedTrain]) -> int:
     change = [0] * DAY
     for train in trains:
         units, leaves = train.units * len(train.days), train.departure_min[0] % DAY
-        midnights, arrives = divmod(leaves + train.arrival_min[-1] - train.departure_min[0], DAY)
+        midnights, arrives = divmod(leaves + train.travel_min, DAY)
         change[0] += midnights * units
         change[leaves] += units
         change[arrives] -= units

@@ -1,13 +1,13 @@
 """Changes that would turn a pool's misses into connections, and the trains and connections that they give."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from railweave.solver.bounds.wording import listed, of_fleet
+from railweave.solver.bounds.wording import all_of, counted, listed, of_fleet
 from railweave.solver.explain.moves import Timetable
 from railweave.solver.explain.swaps import Swaps
-from railweave.solver.explain.worked_plan import WorkedPlan, counted
+from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Connection, TimedTrain
 
@@ -71,10 +71,10 @@ def moving(moves: Mapping[str, int], worked: WorkedPlan, timetable: Timetable) -
     for name, minutes in sorted(moves.items(), key=lambda move: worked.trains[move[0]].departure_min[0]):
         by_minutes.setdefault(minutes, []).append(name)
     parts = [
-        f"{_all_of(names)} {'later' if minutes > 0 else 'earlier'} by {counted(abs(minutes), 'minute')}"
+        f"{all_of(names)} {'later' if minutes > 0 else 'earlier'} by {counted(abs(minutes), 'minute')}"
         for minutes, names in by_minutes.items()
     ]
-    action = "Moving " + _all_of(parts)
+    action = "Moving " + all_of(parts)
     settings, provisos = worked.scenario.settings, []
     shifts = {name: shift + moves[name] for name in moves if (shift := worked.trains[name].shift_min) is not None}
     if (furthest := max(map(abs, shifts.values()), default=0)) > settings.max_shift_min:
@@ -86,10 +86,6 @@ def moving(moves: Mapping[str, int], worked: WorkedPlan, timetable: Timetable) -
         settings = replace(settings, slots=False)
     scenario = replace(worked.scenario, settings=settings) if provisos else worked.scenario
     return Change(action, moves, scenario, " ".join(provisos))
-
-
-def _all_of(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _quicker_turn(swaps: Swaps, worked: WorkedPlan) -> Change | None:

@@ -125,7 +125,7 @@ class Rotations:
 
     def _excess(self, number: int, use: Use) -> str | None:
         fleet = self._worked.problem.fleets[self._worked.fleet_of(self._worked.connections[number])]
-        if use.km > fleet.maintenance_km + 1e-6:
+        if use.km > fleet.most_km:
             return f"run {use.km:,.0f} km between two depot visits, and maintenance_km is {fleet.maintenance_km:,g}"
         if use.minutes > fleet.maintenance_hours * 60:
             hours = f"{use.minutes / 60:,.1f} hours"

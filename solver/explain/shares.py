@@ -76,8 +76,7 @@ def _remaining_cause(worked: WorkedPlan) -> Cause:
     if problem.settings.maintenance:
         return "maintenance"
     limits_stabling = any(station.stabling is not None for station in problem.stations.values())
-    limits_empty_runs = problem.settings.empty_runs and (problem.settings.empty_paths or problem.section_rules.closures)
-    return "room" if limits_stabling or limits_empty_runs else "other"
+    return "room" if limits_stabling or problem.times_empty_runs else "other"
 
 
 def _least_min(worked: WorkedPlan, working: Working, *, visit: bool, coupling: bool = True) -> int:

@@ -24,6 +24,7 @@ _MISS_COST, _SWAP_COST = 0.5, 0.001
 _OVERDUE_COST = 45.0
 # After a try that broke a rule, one of its swaps costs this much more.
 _BREACH_COST = 10.0
+# A pool gets so many tries, and each try looks at the rounds that begin with so many different waits.
 _TRIES, _FIRST_WAITS = 12, 4
 # The work grows with the square of a pool's waits, so a larger pool keeps only its longest ones.
 _MOST_WAITS = 600
@@ -105,7 +106,7 @@ def _overdue(
     )
     until_ready = np.array([c.minutes - wait.minutes for c, wait in zip(own, waits, strict=True)])
     minutes = np.array([c.maintenance_at is None for c in own]) * (min_before + until_ready + spare)
-    too_far = km_before + km_after[:, None] > fleet.maintenance_km + 1e-6
+    too_far = km_before + km_after[:, None] > fleet.most_km
     return np.asarray(too_far | (minutes + min_after[:, None] > fleet.maintenance_hours * 60))
 
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from railweave.solver.bounds.wording import counted
 from railweave.solver.evaluate.plans import evaluated_plan
 from railweave.solver.explain.moves import Timetable
 from railweave.solver.explain.remedies import Change, changed_connections, changed_trains, moving
 from railweave.solver.explain.results import Remedy
 from railweave.solver.explain.swaps import Swaps
-from railweave.solver.explain.worked_plan import WorkedPlan, counted
+from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Connection, Plan, TimedTrain
 from railweave.solver.problem.problem import Problem

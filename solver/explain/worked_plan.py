@@ -1,7 +1,7 @@
 """A plan with what each part of an explanation looks up in it."""
 
+from railweave.solver.bounds import wording
 from railweave.solver.model.case import Scenario
-from railweave.solver.model.clock import DAY, DAY_NAMES, clock
 from railweave.solver.model.plan import Connection, Plan
 from railweave.solver.problem.period import day_starts_min
 from railweave.solver.problem.problem import Problem
@@ -18,10 +18,9 @@ class WorkedPlan:
         self.trains = {train.name: train for train in plan.trains}
         self.workings = workings_of(self.problem, plan.trains, plan.connections)
         self.connections = [working.connection for working in self.workings]
-        self._fleets = {train_class.name: train_class.fleet for train_class in scenario.tables.classes}
 
     def fleet_of(self, connection: Connection) -> str:
-        return self._fleets[self.trains[connection.train].train_class]
+        return self.problem.fleet_of_class[self.trains[connection.train].train_class]
 
     def ends_of(self, connection: Connection) -> tuple[str, str]:
         """Where the unit arrives, and where it leaves with its next train."""
@@ -33,17 +32,11 @@ class WorkedPlan:
 
     def travel_min(self, connection: Connection) -> int:
         """Of the train before the connection."""
-        train = self.trains[connection.train]
-        return train.arrival_min[-1] - train.departure_min[0]
+        return self.trains[connection.train].travel_min
 
     def station_name(self, code: str) -> str:
-        return self.problem.stations[code].name or code
+        return wording.station_name(self.problem, code)
 
     def moment(self, minute: int) -> str:
         """A minute of the period by the clock, and in a week with its weekday."""
-        day, minute = divmod(minute % self.period_min, DAY)
-        return clock(minute) if self.period_min == DAY else f"{DAY_NAMES[day]} {clock(minute)}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+        return wording.moment(minute % self.period_min, self.problem.period)

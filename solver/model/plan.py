@@ -25,6 +25,10 @@ class TimedTrain:
     days: tuple[int, ...] = (1,)
     units: int = 1
 
+    @property
+    def travel_min(self) -> int:
+        return self.arrival_min[-1] - self.departure_min[0]
+
 
 @dataclass(frozen=True, slots=True)
 class EmptyRun:

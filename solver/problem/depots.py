@@ -27,22 +27,13 @@ class DepotWindow(NamedTuple):
     def is_long_enough(self) -> bool:
         return self.opens_min <= self.last_start_min
 
-    def length_min(self, period: Period) -> int:
-        return period.minutes if self.closes_min is None else self.closes_min - self.opens_min
-
     def most_visits(self, visit_min: int, period: Period) -> float:
         """How many visits of this length its tracks hold in one period."""
         if self.tracks is None or not visit_min:
             return math.inf
         if self.closes_min is None:  # The visits may then go round the clock, from one track to another.
             return self.tracks * period.minutes // visit_min
-        return self.tracks * (self.length_min(period) // visit_min)
-
-    def wait_min(self, ready_min: int, period: Period) -> int:
-        """How long a unit that is ready at this minute waits until its visit can start in this window."""
-        if (ready_min - self.opens_min) % period.minutes <= self.last_start_min - self.opens_min:
-            return 0
-        return (self.opens_min - ready_min) % period.minutes
+        return self.tracks * ((self.closes_min - self.opens_min) // visit_min)
 
 
 def depot_windows(depot: str, fleet: Fleet, hours: Sequence[DepotHours], period: Period) -> Iterator[DepotWindow]:

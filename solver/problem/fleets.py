@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from railweave.solver.model.settings import Settings
 
+# Rule C4 forgives this much beyond maintenance_km, since a sum of km may be off by rounding.
+_FORGIVEN_KM = 1e-6
+
 
 @dataclass(frozen=True, slots=True)
 class Fleet:
@@ -15,6 +18,11 @@ class Fleet:
     maintenance_km: float
     maintenance_hours: float
     empty_speed_kmh: float
+
+    @property
+    def most_km(self) -> float:
+        """The most that a unit may run between two depot visits."""
+        return self.maintenance_km + _FORGIVEN_KM
 
 
 @dataclass(frozen=True, slots=True)

@@ -76,5 +76,5 @@ def least_visits(problem: Problem, group: TrainGroup) -> int:
     stay_min = min(stays_min)
     busy_min = sum((train.quickest_travel_min + stay_min) * unit_trips(train) for train in group.trains)
     by_hours = busy_min / (fleet.maintenance_hours * 60 + stay_min)  # No turnaround follows the last train.
-    by_km = group.km / (fleet.maintenance_km + 1e-6)
+    by_km = group.km / fleet.most_km
     return max(1, math.ceil(max(by_km, by_hours) - 1e-9))

@@ -47,6 +47,7 @@ class Problem:
         self.section_rules = SectionRules(self.network, scenario.tables.headways, self.settings)
         trains = trains_of(scenario, self.network)
         self.series = series_of(trains, self.settings.clock_face_min)
+        self.series_numbers = {train: number for number, members in enumerate(self.series) for train in members}
         self.trains = within_series_limits(trains, self.series)
         self.links = tuple(timed_links(scenario.tables.links, self.trains, self.period))
         self.depots = tuple(
@@ -55,6 +56,7 @@ class Problem:
             if station.depot and station.depot_visits != 0 and station.code not in self.settings.closed_depots
             if is_ever_open(station.code, scenario.tables.depot_hours, self.period)
         )
+        self.fleet_of_class = {train_class.name: train_class.fleet for train_class in scenario.tables.classes}
         # Fleets and places are those of the trains that take units of ours.
         own_trains = [train for train in self.trains if train.units]
         self.fleets = fleets_of(dict.fromkeys(train.fleet for train in own_trains), self.settings)
@@ -186,7 +188,10 @@ class Problem:
         return rules.closed_entries_min(key, running_min)
 
     def through_min(self, link: TimedLink) -> int:
-        """Rule C8: what the units that go straight on need. Only the larger of the two trains splits or joins."""
+        """The least gap of a link: its own `least_min` (T12), or else what the units that go straight on need (C8).
+
+        Only the larger of the two trains splits or joins.
+        """
         if link.replaces_turnaround or not link.units:
             return link.least_min
         one, other = self.trains[link.train], self.trains[link.next_train]

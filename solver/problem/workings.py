@@ -37,7 +37,6 @@ class Working:
 def workings_of(problem: Problem, trains: Sequence[TimedTrain], connections: Sequence[Connection]) -> list[Working]:
     """One for each connection, in their order. Raises ValueError if no track leads where a unit must go."""
     timed = {train.name: train for train in trains}
-    fleets = {train_class.name: train_class.fleet for train_class in problem.tables.classes}
     through = {
         (problem.trains[trip.train].name, trip.day, problem.trains[following.train].name, following.day): link
         for trip, following, link in problem.through_trips()
@@ -51,7 +50,7 @@ def workings_of(problem: Problem, trains: Sequence[TimedTrain], connections: Seq
         inward[c.next_train, c.next_day].add(movement)
     workings = []
     for c, (here, via, there) in zip(connections, itineraries, strict=True):
-        fleet = fleets[timed[c.train].train_class]
+        fleet = problem.fleet_of_class[timed[c.train].train_class]
         split, joined = len(onward[c.train, c.day]) > 1, len(inward[c.next_train, c.next_day]) > 1
         least = _least(problem, c, fleet, (here, via, there), split, joined)
         stays = here == via == there and c.maintenance_at is None

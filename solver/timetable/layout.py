@@ -174,7 +174,6 @@ def _closed_entries(kinds: Records, period_min: int) -> Ints:
 
 def _trips(problem: Problem) -> Records:
     origins = {origin: k for k, origin in enumerate(problem.scheme_hours)}
-    series = {train: k for k, members in enumerate(problem.series) for train in members}
     rows, first_call = [], 0
     for number, day in problem.trips:
         train, midnight = problem.trains[number], day_starts_min(day)
@@ -184,7 +183,7 @@ def _trips(problem: Problem) -> Records:
         published = midnight + train.published_min[0][1] if train.published_min else NONE
         origin = origins.get((day, train.stations[0], train.stations[1]), NONE)
         rank = train.train_class.rank
-        rows.append((first_call, last_call, *hours, spare, rank, published, origin, series[number], 0))
+        rows.append((first_call, last_call, *hours, spare, rank, published, origin, problem.series_numbers[number], 0))
         first_call = last_call + 1
     return np.array(rows, TRIP)
 
@@ -242,7 +241,7 @@ def _series_table(problem: Problem, trips: Records) -> SeriesTable:
             0.0,
             first_trips[link.train],
             first_trips[link.next_train],
-            max(link.least_min, problem.through_min(link)) - link.published_gap_min,
+            problem.through_min(link) - link.published_gap_min,
             link.most_min - link.published_gap_min,
         )
         for link in problem.links
@@ -259,6 +258,7 @@ def _series_table(problem: Problem, trips: Records) -> SeriesTable:
 
 
 def _ranks_matter(trips: Records, calls: Records, problem: Problem) -> bool:
+    """To be overtaken, a train must stand for an arrival headway and a departure headway."""
     least_stay = sum(binding_headways(Headways(0, 0)) if problem.tables.headways else problem.binding_headways)
     can_be_overtaken = calls["departure"] - calls["arrival"] + calls["longest_wait"] >= least_stay
     return bool((can_be_overtaken & (trips["rank"][calls["trip"]] < trips["rank"].max())).any())

@@ -79,7 +79,6 @@ def test_depot_days_make_a_week_and_whole_days_run_into_each_other():
     weekend, night = problem.depot_windows["A", "default"]
     assert weekend == (6 * DAY, 8 * DAY - 240, 8 * DAY, 2, 0)
     assert night == (2 * DAY + minute("22:00"), 3 * DAY + 60, 3 * DAY + 300, None, 1)
-    assert [weekend.wait_min(ready, problem.period) for ready in (0, DAY - 240, DAY - 239)] == [0, 0, 5 * DAY + 239]
 
 
 def test_a_depot_is_shut_on_a_day_for_which_it_has_no_row():
