@@ -31,11 +31,11 @@ class _Direction(NamedTuple):
 
 def overloaded_single_tracks(problem: Problem) -> Iterator[str]:
     stretches = _stretches(problem)
-    passages = passages_over(problem, (way for stretch in stretches for way in (stretch, stretch[::-1])))
+    passages = passages_over(problem, (path for stretch in stretches for path in (stretch, stretch[::-1])))
     for stretch in stretches:
         if not (passages[stretch] and passages[stretch[::-1]]):
             continue
-        directions = _held_apart([_direction(problem, way, passages[way]) for way in (stretch, stretch[::-1])])
+        directions = _held_apart([_direction(problem, path, passages[path]) for path in (stretch, stretch[::-1])])
         if _cannot_all_enter(directions):
             yield _message(problem, stretch, _fewest_at_fault(directions))
 
@@ -55,9 +55,9 @@ def _stretches(problem: Problem) -> list[Stretch]:
     return sorted({min(stretch, stretch[::-1]) for stretch in found}, key=lambda stretch: (len(stretch), stretch))
 
 
-def _direction(problem: Problem, way: Stretch, passages: list[TripPassage]) -> _Direction:
+def _direction(problem: Problem, path: Stretch, passages: list[TripPassage]) -> _Direction:
     rules = problem.section_rules
-    following_min = rules.shortest_headways((way[0], way[1])).entering_min
+    following_min = rules.shortest_headways((path[0], path[1])).entering_min
     return _Direction(passages, following_min, min(passage.least_min for passage in passages) + rules.crossing_min)
 
 

@@ -63,15 +63,15 @@ def _try_alone(
     connect(one, circulation)
     connect(other, circulation)
     change += depots_cost(days, circulation.depot_days, parameters.clash_floor)
-    late = 0.0
+    new_overdue_cost = 0.0
     if circulation.rules.maintenance and change <= allowed:
-        late = overdue_cost(one.position, other.position, parameters.overdue_floor, circulation)
-    if change + late > allowed:
+        new_overdue_cost = overdue_cost(one.position, other.position, parameters.overdue_floor, circulation)
+    if change + new_overdue_cost > allowed:
         connect(was_one, circulation)
         connect(was_other, circulation)
         return False
     for position in ends:
         enlist(position, touched)
-        if overdue or late:
+        if overdue or new_overdue_cost:
             mark_interval(position, circulation)
     return True

@@ -60,8 +60,8 @@ def connection_between(position: int, successor: int, depot: int, circulation: C
 @small_step
 def connection_after(position: int, positions: Records) -> Connection:
     p = positions[position]
-    way = wide(p.next), wide(p.depot), wide(p.stabled_at)
-    return Connection(position, way[0], way[1], way[2], wide(p.periods), wide(p.least), p.km_before, p.km_after)
+    successor, depot, stabled_at = wide(p.next), wide(p.depot), wide(p.stabled_at)
+    return Connection(position, successor, depot, stabled_at, wide(p.periods), wide(p.least), p.km_before, p.km_after)
 
 
 @small_step

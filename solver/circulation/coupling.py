@@ -61,7 +61,7 @@ def enlist_coupled(position: int, circulation: Circulation, affected: Worklist) 
 def connect_all(successors: Ints, depots: Ints, stabled_at: Ints, circulation: Circulation) -> None:
     """Give each position its shortest connection to its successor."""
     for position in range(len(successors)):
-        way = successors[position], depots[position], stabled_at[position]
-        connect(connection_by(position, way[0], way[1], way[2], False, False, circulation), circulation)
+        successor, depot, place = successors[position], depots[position], stabled_at[position]
+        connect(connection_by(position, successor, depot, place, False, False, circulation), circulation)
     for position in range(len(successors)):
         circulation.positions[position].periods = recouple(position, circulation)

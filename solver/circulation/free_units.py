@@ -1,4 +1,4 @@
-"""What the exact solvers share: the units that no bond holds, their times between places, and queues at terminals."""
+"""What flow.py and formations.py share: the units that no bond holds, their times between places, and their queues."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence

@@ -19,7 +19,7 @@ from railweave.solver.room.layout import Room, lay_out_room
 from railweave.solver.timetable.layout import Timetable
 
 NONE = -1
-# A limit in km counts as kept if it is exceeded by no more than rounding could add.
+# The search takes a limit in km as kept if it is exceeded by no more than this, which is less than rule C4 forgives.
 ROUNDING_KM = 1e-7
 
 # A position, and the connection after it. That ends at the departure of `next`, `periods` periods later, so the units

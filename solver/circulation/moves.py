@@ -21,6 +21,8 @@ from railweave.solver.problem.weights import CostWeights
 # At a busy terminal, most partners come from this many positions around the same time. The rest come from any time.
 NEARBY_POSITIONS = 48
 ANY_TIME_SHARE = 0.3
+# The search for that time stops when it is down to this many positions.
+BISECTED_POSITIONS = 6
 # Where units may run empty, this share of the partners comes from the whole fleet.
 WHOLE_FLEET_SHARE = 0.15
 # Where a connection begins or ends at a depot, a visit is made there with this chance, and otherwise at any depot.
@@ -46,7 +48,7 @@ def _around(minute: int, first: int, end: int, circulation: Circulation, arrival
     if len(members) <= 2 * NEARBY_POSITIONS or chance(rng) < ANY_TIME_SHARE:
         return members[one_of(len(members), rng)]
     low, high = 0, len(members)
-    while high - low > NEARBY_POSITIONS // 8:
+    while high - low > BISECTED_POSITIONS:
         middle = (low + high) // 2
         member = circulation.positions[members[middle]]
         if of_period(member.arrival if arrivals else member.departure, period_min) < of_period(minute, period_min):
@@ -183,8 +185,8 @@ def propose_change(
         place = places[one_of(len(places), rng)]
         if chance(rng) < EVEN_CHANCE:
             place = _nearest_of_a_few(ends[0], ends[1], places, circulation.times, rng)
-        stays = here.stabled_at != NONE and chance(rng) < EVEN_CHANCE
-        one = other = _stabled(connection_after(position, positions), NONE if stays else place, circulation)
+        goes_direct = here.stabled_at != NONE and chance(rng) < EVEN_CHANCE
+        one = other = _stabled(connection_after(position, positions), NONE if goes_direct else place, circulation)
         if one.stabled_at == here.stabled_at and one.depot == here.depot:
             return
     else:

@@ -162,12 +162,12 @@ def try_with_rework(
             recouple(position, circulation)
     change += _connections_cost(affected, weights, parameters, circulation)
     # Only a schedule that breaks a rule can become cheaper.
-    late = 0.0
+    new_overdue_cost = 0.0
     if circulation.rules.maintenance and (faulty or change <= allowed):
-        late = _overdue_cost(affected, parameters.overdue_floor, circulation, rework.intervals)
-    accepted = change + late <= allowed
+        new_overdue_cost = _overdue_cost(affected, parameters.overdue_floor, circulation, rework.intervals)
+    accepted = change + new_overdue_cost <= allowed
     if limited and (accepted or faulty):
-        accepted = _try_schedules(affected, allowed - change - late, parameters, circulation, rework)
+        accepted = _try_schedules(affected, allowed - change - new_overdue_cost, parameters, circulation, rework)
     for position in affected:
         if not accepted:
             connect(connection_after(position, rework.saved), circulation)
@@ -175,6 +175,6 @@ def try_with_rework(
             continue
         for end in (position, wide(positions[position].next)):
             enlist(end, touched)
-            if overdue or late:
+            if overdue or new_overdue_cost:
                 mark_interval(end, circulation)
     return accepted

@@ -5,7 +5,7 @@ Trains keep their order on every section. A station's tracks and room are left t
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 from railweave.solver.explain.swaps import Swaps
@@ -18,20 +18,21 @@ from railweave.solver.problem.sections import Passage, SectionKey, passages_of
 _MOST_MOVED, _LONGEST_MOVE_MIN = 30, 30
 EARLIER, LATER = -1, 1
 
-# Minutes by the number of a series, or of a train that is in none.
+# Minutes by the number of a series. Most series have one train.
 Moves = dict[int, int]
 # Another series, and by how many minutes a series can move towards it before that one has to give way.
 Gap = tuple[int, int]
 
 
-class Timetable:
-    """The room that each series of a plan has to move in."""
+class TimetableSlack:
+    """How far each series of a plan can move before another has to give way."""
 
     def __init__(self, worked: WorkedPlan) -> None:
         self._worked, problem = worked, worked.problem
-        self._series = {problem.trains[k].name: number for number, ks in enumerate(problem.series) for k in ks}
+        self._series = {problem.trains[train].name: series for train, series in problem.series_numbers.items()}
         self._own_limits = {train.name: train.max_shift_min for train in problem.tables.timetable}
         self._on_sections: dict[int, dict[int, list[Gap]]] = {}
+        self._least_gaps_min = cache(problem.section_rules.least_gaps_min)
 
     def moves_for(self, swaps: Swaps) -> dict[str, int] | None:
         """Minutes by train that turn every miss into a connection. None if none are found that are small enough."""
@@ -70,17 +71,17 @@ class Timetable:
         )
 
     def _pushed(
-        self, moves: Moves, first: int, way: int, minutes: int, gaps: Mapping[tuple[int, int], list[Gap]]
+        self, moves: Moves, first: int, direction: int, minutes: int, gaps: Mapping[tuple[int, int], list[Gap]]
     ) -> Moves | None:
         """These moves, after a series has gone so many minutes further and all in its way have made room."""
-        moves, waiting = moves | {first: moves.get(first, 0) + way * minutes}, [first] if minutes else []
+        moves, waiting = moves | {first: moves.get(first, 0) + direction * minutes}, [first] if minutes else []
         while waiting:
             series = waiting.pop()
             if not self._may_move(series, moves[series]) or sum(map(bool, moves.values())) > _MOST_MOVED:
                 return None
-            for other, spare_min in (*gaps.get((series, way), ()), *self._section_gaps(series)[way]):
-                if (too_close := way * (moves[series] - moves.get(other, 0)) - spare_min) > 0 and other != series:
-                    moves[other] = moves.get(other, 0) + way * too_close
+            for other, spare_min in (*gaps.get((series, direction), ()), *self._section_gaps(series)[direction]):
+                if (too_close := direction * (moves[series] - moves.get(other, 0)) - spare_min) > 0 and other != series:
+                    moves[other] = moves.get(other, 0) + direction * too_close
                     waiting.append(other)
         return moves
 
@@ -109,7 +110,7 @@ class Timetable:
         return max(0, train.earliest_min - leaves, leaves - train.latest_min)
 
     def _connection_gaps(self, swaps: Swaps) -> dict[tuple[int, int], list[Gap]]:
-        """By series and way: the gaps of the swapped connections, of the others and of the links. A miss has none."""
+        """By series and direction: the gaps of all connections, swapped or not, and of the links. A miss has none."""
         connections = self._worked.connections
         spares = [spare for number, spare in enumerate(self._spares) if number not in swaps.by_connection]
         for wait, taken, spare_min in swaps.handovers:
@@ -152,27 +153,28 @@ class Timetable:
         return passages
 
     def _section_gaps(self, series: int) -> dict[int, list[Gap]]:
-        """By way. Published trains that are closer than the rules allow keep their distance."""
+        """By direction. Published trains that are closer than the rules allow keep their distance."""
         if series not in self._on_sections:
             spares: dict[int, dict[int, int]] = {EARLIER: {}, LATER: {}}
-            for other, way, spare_min in self._neighbours(series):
-                for towards in (way,) if spare_min >= 0 else (EARLIER, LATER):
-                    spares[towards][other] = min(max(0, spare_min), spares[towards].get(other, 2 * _LONGEST_MOVE_MIN))
-            self._on_sections[series] = {way: list(own.items()) for way, own in spares.items()}
+            for other, side, spare_min in self._neighbours(series):
+                for direction in (side,) if spare_min >= 0 else (EARLIER, LATER):
+                    least_so_far = spares[direction].get(other, 2 * _LONGEST_MOVE_MIN)
+                    spares[direction][other] = min(max(0, spare_min), least_so_far)
+            self._on_sections[series] = {direction: list(own.items()) for direction, own in spares.items()}
         return self._on_sections[series]
 
     def _neighbours(self, series: int) -> Iterator[tuple[int, int, int]]:
         """Each trip that is near one of the series on a section: its series, its side, and the minutes to spare."""
         problem, period_min = self._worked.problem, self._worked.period_min
         rules = problem.section_rules
-        sections = {section for k in problem.series[series] for section in pairwise(problem.trains[k].stations)}
-        for section in sections:
+        reach = 2 * _LONGEST_MOVE_MIN + rules.longest_headway_min + rules.crossing_min
+        paths = (problem.trains[train].stations for train in problem.series[series])
+        for section in dict.fromkeys(section for path in paths for section in pairwise(path)):
             opposing = self._passages.get(section[::-1], ()) if section in rules.single_tracks else ()
             others = [(each, False) for each in self._passages[section]] + [(each, True) for each in opposing]
             for _, enters, passage in (each for each in self._passages[section] if each[0] == series):
                 for (other, other_enters, other_passage), opposes in others:
                     gap = (other_enters - enters + period_min // 2) % period_min - period_min // 2
-                    reach = 2 * _LONGEST_MOVE_MIN + rules.longest_headway_min + rules.crossing_min
                     if other != series and abs(gap) <= reach + max(passage.running_min, other_passage.running_min):
-                        before, after = rules.least_gaps_min(section, passage, other_passage, opposes)
+                        before, after = self._least_gaps_min(section, passage, other_passage, opposes)
                         yield (other, LATER, gap - after) if gap >= 0 else (other, EARLIER, -gap - before)

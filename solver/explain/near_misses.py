@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from railweave.solver.explain.misses import near_miss_of_remedy, near_miss_of_swaps
-from railweave.solver.explain.moves import Timetable
+from railweave.solver.explain.moves import TimetableSlack
 from railweave.solver.explain.remedies import changes_for
 from railweave.solver.explain.results import NearMiss
 from railweave.solver.explain.rotations import Rotations
@@ -14,8 +14,9 @@ from railweave.solver.explain.trials import Trials
 from railweave.solver.explain.waits import Pool, Wait, standing_ready, taken_min, waits_of
 from railweave.solver.explain.worked_plan import WorkedPlan
 
+# So many pools are looked at, and so many near misses are told.
 _MOST_POOLS, _MOST_NEAR_MISSES = 24, 5
-# A miss beyond the first of these is only told if there is no other, and one beyond the second never.
+# Without a remedy, a miss beyond the first of these is only told if there is no other, and one beyond the second never.
 _LONGEST_NEAR_MIN, _LONGEST_TOLD_MIN = 90, 240
 _TOO_FAR = "neither a small move of the trains nor a quicker turn makes up for that"
 
@@ -24,15 +25,15 @@ def near_misses_of(worked: WorkedPlan, trials: Trials) -> tuple[NearMiss, ...]:
     """Those that free a unit come first, by the minutes that trains must move and then by those missing."""
     pools, rotations = waits_of(worked, partial(taken_min, worked)), Rotations(worked)
     found = [swaps_in(pool, pools[pool], worked, rotations) for pool in _nearest(pools, worked)]
-    timetable = Timetable(worked)
+    slack = TimetableSlack(worked)
     near_misses: list[NearMiss] = []
     for swaps in sorted(found, key=lambda swaps: swaps.missing_min):
         if sum(bool(each.remedies) for each in near_misses) == _MOST_NEAR_MISSES:
             break
-        tried = list(trials.outcomes(changes_for(swaps, worked, timetable), swaps))
+        tried = list(trials.outcomes(changes_for(swaps, worked, slack), swaps))
         if outcomes := [outcome for outcome in tried or [_TOO_FAR] if outcome]:
             near_misses.append(near_miss_of_swaps(swaps, worked, outcomes))
-    if _is_worth_a_search(near_misses) and (remedy := trials.searched(timetable)):
+    if _is_worth_a_search(near_misses) and (remedy := trials.searched(slack)):
         searched = near_miss_of_remedy(remedy, worked)
         if searched and all(_moved_min(searched) < _moved_min(each) for each in near_misses):
             near_misses.append(searched)

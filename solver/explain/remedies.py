@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railweave.solver.bounds.wording import all_of, counted, listed, of_fleet
-from railweave.solver.explain.moves import Timetable
+from railweave.solver.explain.moves import TimetableSlack
 from railweave.solver.explain.swaps import Swaps
 from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
@@ -24,13 +24,13 @@ class Change(NamedTuple):
     proviso: str = ""
 
 
-def changes_for(swaps: Swaps, worked: WorkedPlan, timetable: Timetable) -> Iterator[Change]:
+def changes_for(swaps: Swaps, worked: WorkedPlan, slack: TimetableSlack) -> Iterator[Change]:
     """Other times for the trains, and then less time for the units. Without a miss, the swaps alone will do."""
     if not swaps.misses:
         yield Change(_swaps_in_words(swaps, worked), {}, worked.scenario)
         return
-    if moves := timetable.moves_for(swaps):
-        yield moving(moves, worked, timetable)
+    if moves := slack.moves_for(swaps):
+        yield moving(moves, worked, slack)
     if quicker := _quicker_turn(swaps, worked):
         yield quicker
 
@@ -65,7 +65,7 @@ def _swaps_in_words(swaps: Swaps, worked: WorkedPlan) -> str:
     return f"Connecting {listed(pairs)} without the longer wait"
 
 
-def moving(moves: Mapping[str, int], worked: WorkedPlan, timetable: Timetable) -> Change:
+def moving(moves: Mapping[str, int], worked: WorkedPlan, slack: TimetableSlack) -> Change:
     """Every train is named, as the change frees a unit only as a whole."""
     by_minutes: dict[int, list[str]] = {}
     for name, minutes in sorted(moves.items(), key=lambda move: worked.trains[move[0]].departure_min[0]):
@@ -81,7 +81,7 @@ def moving(moves: Mapping[str, int], worked: WorkedPlan, timetable: Timetable) -
         provisos.append(f"For that, max_shift_min must rise from {settings.max_shift_min} to {furthest}.")
         settings = replace(settings, max_shift_min=furthest)
     of_scheme = {name: minutes for name, minutes in moves.items() if name not in shifts}
-    if of_scheme and settings.slots and timetable.excess_min(of_scheme):
+    if of_scheme and settings.slots and slack.excess_min(of_scheme):
         provisos.append("For that, a train must leave its slot: set slots = false.")
         settings = replace(settings, slots=False)
     scenario = replace(worked.scenario, settings=settings) if provisos else worked.scenario

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from railweave.solver.bounds.wording import counted
 from railweave.solver.evaluate.plans import evaluated_plan
-from railweave.solver.explain.moves import Timetable
+from railweave.solver.explain.moves import TimetableSlack
 from railweave.solver.explain.remedies import Change, changed_connections, changed_trains, moving
 from railweave.solver.explain.results import Remedy
 from railweave.solver.explain.swaps import Swaps
@@ -65,7 +65,7 @@ class Trials:
         action = change.action[0].lower() + change.action[1:]
         return swaps.obstacle or f"{action} would break rule {faults[0].rstrip('.')}"
 
-    def searched(self, timetable: Timetable) -> Remedy | None:
+    def searched(self, slack: TimetableSlack) -> Remedy | None:
         """Moves that the search finds to free a unit, where the plan is small enough for that."""
         worked = self._worked
         if len(worked.connections) > _SEARCHED_CONNECTIONS:
@@ -73,7 +73,7 @@ class Trials:
         found = self._tools.retime(worked.scenario, worked.plan, _SEARCHED_MOVE_MIN)
         if not (found and (moves := {train.name: train.shift_min for train in found.trains if train.shift_min})):
             return None
-        change = moving(moves, worked, timetable)
+        change = moving(moves, worked, slack)
         plan = _plan_of(self._problem_of(change), changed_trains(change, worked), found.connections)
         return None if self._tools.check(change.scenario, plan) else self._remedy(change, plan)
 

@@ -44,8 +44,8 @@ def waits_of(worked: WorkedPlan, needs_min: Callable[[Working], int]) -> dict[Po
     for number, working in enumerate(worked.workings):
         if not working.through:
             c = working.connection
-            way = c.minutes, c.maintenance_at, c.maintenance_start_min, c.stabled_at, c.empty_runs
-            formations[c.train, c.day, c.next_train, c.next_day, way].append(number)
+            details = c.minutes, c.maintenance_at, c.maintenance_start_min, c.stabled_at, c.empty_runs
+            formations[c.train, c.day, c.next_train, c.next_day, details].append(number)
     pools: dict[Pool, list[Wait]] = defaultdict(list)
     for numbers in formations.values():
         working = worked.workings[numbers[0]]

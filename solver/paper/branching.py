@@ -10,20 +10,30 @@ from typing import NamedTuple
 import numpy as np
 
 from railweave.solver.jit.draws import RandomState, chance, one_of
-from railweave.solver.jit.kernel import Ints, Records, kernel, small_step, step
-from railweave.solver.paper.circuit import join, note_patience, shorten, swap_successors
-from railweave.solver.paper.connections import LINK, NONE, Connections, copy_links, line_up, price, wait_min
+from railweave.solver.jit.kernel import Ints, Records, kernel, record_type, small_step, step
+from railweave.solver.paper.circuit import join, note_longest_waits, shorten, swap_successors
+from railweave.solver.paper.connections import LEAST_GAIN, LINK, NONE, Connections, copy_links, line_up, price, wait_min
 
 FEWEST_BRANCHES, MOST_BRANCHES = 4, 6
 # How far back from its deepest node the search can go.
 _LEVELS = 64
 # The nodes of a tree, for each interval that it has to fix.
 _NODES_PER_INTERVAL = 3
-_SHUFFLED = 0.2
+# The share of the connections that no branch decides which are drawn anew for a tree.
+_SHUFFLED_SHARE = 0.2
+# A branch ranks by the units that it adds, less the share of maintenance_km that it uses up times a weight. That weight
+# is drawn from the first number to the sum of both. It is lower for a branch that takes another train to the depot.
+_KM_WEIGHT, _KM_WEIGHT_RANGE = 0.8, 0.1
+_VIA_KM_WEIGHT, _VIA_KM_WEIGHT_RANGE = 0.7, 0.2
+# While a limit is broken, this share of the trees still begins at a random train.
+_RANDOM_FOCUS_SHARE = 0.2
+# The share that a tree reopens is the square of a draw times this. It is above 1, so that some trees reopen all.
+_MOST_REOPENED = 1.05
 
 # The interval follows the circuit up to `last`, takes the train `via` if there is one, and ends in a visit.
-BRANCH = np.dtype([("rank", np.float64), ("last", np.int32), ("via", np.int32)], align=True)
-LEVEL = np.dtype([(name, np.int32) for name in ("head", "branches", "taken")], align=True)
+BRANCH = record_type("last via", floats="rank")
+# A node on the way down: the first train of its interval, how many branches it has, and how many have been taken.
+LEVEL = record_type("head branches taken")
 
 
 class Tree(NamedTuple):
@@ -65,7 +75,7 @@ def _takes_visit(terminal: int, terminals: Records, depots: Records) -> bool:
 def _list_branches(head: int, branches: Records, links: Records, network: Connections, rng: RandomState) -> int:
     """The places to maintain the unit of `head`: first those that take no unit more, and of those the latest."""
     terms, trips, terminals = network.terms, network.trips, network.terminals
-    note_patience(links, network)
+    note_longest_waits(links, network)
     last, km, busy_min, count = head, 0.0, 0, 0
     while True:
         trip, terminal = trips[last], terminals[trips[last].destination]
@@ -74,7 +84,7 @@ def _list_branches(head: int, branches: Records, links: Records, network: Connec
         if count and (broken or not links[last].free):
             return count if broken else _offer(0.0, last, NONE, 0, branches)
         if not links[last].free or _takes_visit(trip.destination, terminals, network.depots):
-            rank = (trip.patience < terms.visit_min) - km / terms.km * (0.8 + 0.1 * chance(rng))
+            rank = (trip.longest_wait < terms.visit_min) - km / terms.km * (_KM_WEIGHT + _KM_WEIGHT_RANGE * chance(rng))
             count = _offer(rank, last, NONE, count, branches)
             if not links[last].free:
                 return count
@@ -88,8 +98,8 @@ def _list_branches(head: int, branches: Records, links: Records, network: Connec
             while passed != last and passed != via:
                 passed = links[passed].next
             if in_time and passed != via and _takes_visit(trips[via].destination, terminals, network.depots):
-                units = int(wait > trip.patience) + int(trips[via].patience < terms.visit_min)
-                rank = units - (km + trips[via].km) / terms.km * (0.7 + 0.2 * chance(rng))
+                units = int(wait > trip.longest_wait) + int(trips[via].longest_wait < terms.visit_min)
+                rank = units - (km + trips[via].km) / terms.km * (_VIA_KM_WEIGHT + _VIA_KM_WEIGHT_RANGE * chance(rng))
                 count = _offer(rank, last, via, count, branches)
         busy_min += wait_min(last, links[last].next, terminal.turnaround, trips)
         last = links[last].next
@@ -142,7 +152,7 @@ def _reopen(focus: int, share: float, tree: Tree, network: Connections) -> int:
         intervals += links[train].visit or train == opening
         if train == opening:
             break
-    for window in range(1 + int(share * intervals / 3)):
+    for window in range(1 + int(share * intervals / 3)):  # Each window reopens three intervals.
         middle = one_of(intervals, tree.rng) if window else interval_of[focus]
         for interval in range(middle - 1, middle + 2):
             reopened[interval % intervals] = 1
@@ -165,7 +175,7 @@ def _shuffle(links: Records, network: Connections, rng: RandomState) -> None:
     for train in range(len(links)):
         terminal = network.terminals[network.trips[train].destination]
         opens = links[train].visit and links[links[train].next].free
-        if (opens or (links[train].free and terminal.depot == NONE)) and chance(rng) < _SHUFFLED:
+        if (opens or (links[train].free and terminal.depot == NONE)) and chance(rng) < _SHUFFLED_SHARE:
             other = network.arrivals[terminal.first + one_of(terminal.end - terminal.first, rng)]
             if links[other].free and (not opens or links[links[other].next].free):
                 swap_successors(train, other, links)
@@ -177,7 +187,7 @@ def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree,
 
     A circuit that is no dearer replaces `best`.
     """
-    links, cutoff = tree.links, price(best, network).cost + 1e-6
+    links, cutoff = tree.links, price(best, network).cost + LEAST_GAIN
     copy_links(best, links)
     most_nodes = _NODES_PER_INTERVAL * _reopen(focus, share, tree, network)
     if share < 1:
@@ -194,7 +204,7 @@ def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree,
                 link.free = 0
             bound = price(links, network)
             if bound.cost < cutoff:
-                cutoff = bound.cost - 1e-6
+                cutoff = bound.cost - LEAST_GAIN
                 copy_links(links, best)
         elif whole and bound.cost < cutoff:
             level, branches = tree.levels[depth % _LEVELS], tree.branches[depth % _LEVELS]
@@ -220,8 +230,8 @@ def search_tree(focus: int, share: float, width: int, best: Records, tree: Tree,
 def search_anywhere(width: int, best: Records, tree: Tree, network: Connections) -> int:
     """One tree of any size: around a broken limit if there is one."""
     overdue = price(best, network).overdue
-    focus = one_of(len(best), tree.rng) if overdue == NONE or chance(tree.rng) < 0.2 else overdue
-    return search_tree(focus, 1.05 * chance(tree.rng) ** 2, width, best, tree, network)
+    focus = one_of(len(best), tree.rng) if overdue == NONE or chance(tree.rng) < _RANDOM_FOCUS_SHARE else overdue
+    return search_tree(focus, _MOST_REOPENED * chance(tree.rng) ** 2, width, best, tree, network)
 
 
 @kernel

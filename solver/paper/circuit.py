@@ -52,7 +52,7 @@ def count_stock(number: int, links: Records, network: Connections) -> int:
 
 
 @step
-def note_patience(links: Records, network: Connections) -> None:
+def note_longest_waits(links: Records, network: Connections) -> None:
     """A unit can wait until the first departure that leaves its terminal empty."""
     trips, stock = network.trips, network.stock
     for number in range(len(network.terminals)):
@@ -66,7 +66,7 @@ def note_patience(links: Records, network: Connections) -> None:
         for train in network.arrivals[terminal.first : terminal.end]:
             if links[train].free:
                 last = network.departures[stock[trips[train].catches]]
-                trips[train].patience = DAY if idle else wait_min(train, last, terminal.turnaround, trips)
+                trips[train].longest_wait = DAY if idle else wait_min(train, last, terminal.turnaround, trips)
 
 
 @step
@@ -135,7 +135,7 @@ def _shorten_all(links: Records, network: Connections) -> None:
 
 
 def shortest_circuit_min(links: Records, network: Connections) -> int:
-    """The connection time of one circuit per pool, from any free `links`. Exact, or else a lower bound.
+    """The connection time of one circuit per group of trains, from any free `links`. Exact, or else a lower bound.
 
     Trains and waiting units form a graph on the departures, and one circuit runs through all of a connected part of it
     (Euler). A unit more in a terminal connects all the parts that meet there, so the fewest such terminals are sought.

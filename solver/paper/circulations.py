@@ -1,4 +1,4 @@
-"""The paper's four circulation methods, for any given timetable. Each pool gets one rotation, with no empty run."""
+"""The paper's four circulation methods, for any given timetable. Each group of trains gets one rotation."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -99,7 +99,7 @@ def valid_connections(
 
 
 def _network(problem: Problem, trains: Sequence[TimedTrain]) -> Connections:
-    """`trains` are in the railway's order, as in every plan."""
+    """`trains` are in the problem's order, as in every plan."""
     refuse_empty_runs(problem)
     network = connections_of(problem)
     network.trips["departure"] = [train.departure_min[0] for train in trains]

@@ -5,17 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railweave.solver.circulation.layout import ROUNDING_KM
 from railweave.solver.jit.kernel import Ints, Records, record_type, small_step, step
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.weights import weights_of
 
 NONE = -1
-
+# A solution is cheaper than another only by more than this, in the scale of the weights.
+LEAST_GAIN = 1e-6
+# A broken limit costs so many units and visits, and so much more in case those are free.
+_BROKEN_UNITS, _BROKEN_EXTRA = 10, 1e4
 
 # `origin` and `destination` are terminals. `place` is the train's place in `departures`, and `catches` that of the
-# first departure that its unit can take next. The unit can wait `patience` minutes without another unit being needed.
-TRIP = record_type("origin destination departure arrival place catches patience", "km")
+# first departure that its unit can take next. Beyond `longest_wait` minutes of waiting, another unit is needed.
+TRIP = record_type("origin destination departure arrival place catches longest_wait", floats="km")
 # One fleet at one terminal, with its span in `departures` and in `arrivals`.
 TERMINAL = record_type("first end turnaround depot")
 DEPOT = record_type("capacity visits")
@@ -61,7 +65,7 @@ class Price(NamedTuple):
 def connections_of(problem: Problem) -> Connections:
     """No train has times yet. Every terminal must have as many arrivals as departures."""
     settings, trains, weights = problem.settings, problem.trains, weights_of(problem)
-    origins, destinations = ([(t.train_class.fleet, t.stations[end]) for t in trains] for end in (0, -1))
+    origins, destinations = ([(t.fleet, t.stations[end]) for t in trains] for end in (0, -1))
     numbers = {terminal: k for k, terminal in enumerate(dict.fromkeys(origins))}
     trips = np.zeros(len(trains), TRIP)
     trips["km"] = [train.km for train in trains]
@@ -75,7 +79,7 @@ def connections_of(problem: Problem) -> Connections:
     ]
     capacities = [min(problem.stations[depot].depot_visits or len(trains), len(trains)) for depot in depots]
     fleet, stock = next(iter(problem.fleets.values())), problem.stocks[0]
-    limits = (fleet.maintenance_km + 1e-7, fleet.maintenance_hours * 60.0)
+    limits = (fleet.maintenance_km + ROUNDING_KM, fleet.maintenance_hours * 60.0)
     terms = Terms(
         bool(settings.maintenance),
         fleet.maintenance_min,
@@ -172,4 +176,5 @@ def price(links: Records, network: Connections) -> Price:
     units = minutes // DAY
     cost = terms.unit_price * max(units, terms.owned_units) + terms.buffer_price * missing_buffer_min
     cost += terms.visit_price * (visits + np.floor(open_km / terms.km))
-    return Price(cost + broken * (10 * (terms.unit_price + terms.visit_price) + 1e4), units, visits, overdue, head)
+    cost += broken * (_BROKEN_UNITS * (terms.unit_price + terms.visit_price) + _BROKEN_EXTRA)
+    return Price(cost, units, visits, overdue, head)

@@ -16,7 +16,8 @@ from railweave.solver.search.task import Task
 
 # Shares of the budget: M-B&B on the timetable that a method ends with, and on that which the hierarchy begins with.
 _LAST_CIRCULATION, _FIRST_CIRCULATION = 0.15, 0.03
-_MEETINGS = 20
+# So many times in a stage, all chains go on from the cheapest solution.
+_SYNCHRONISATIONS = 20
 # The temperature falls geometrically. It is in the scale of the weights: about minutes of travel.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 80.0, 1.0
 _MOST_STEPS = 400  # between two looks at the budget
@@ -73,7 +74,7 @@ class _Search(ThreadPoolExecutor):
     def connect(self) -> None:
         for chain in self._chains:
             chain.connect()
-        self._take_note()
+        self._record_progress()
 
     def branch(self, until: float) -> None:
         self._work(lambda chain, _: chain.branch(self._chunk), until)
@@ -92,7 +93,7 @@ class _Search(ThreadPoolExecutor):
         """M-B&B so far, and on to the end of the budget while the circulation breaks a limit."""
         self.branch(until)
         while not self._convergence and self.share_spent < 1:
-            self.branch(self.share_spent + 1 / _MEETINGS)
+            self.branch(self.share_spent + 1 / _SYNCHRONISATIONS)
         task, chain = self._task, self._leader
         solution = chain.best if self._convergence else chain.current
         chain.give_times(solution)
@@ -113,7 +114,7 @@ class _Search(ThreadPoolExecutor):
         first = self._chains[0]
         while waiting := first.place(LEAST_STEPS):
             self._steps += LEAST_STEPS
-            self._take_note()
+            self._record_progress()
             if self.share_spent >= 1 and self._steps >= 2 * self._iteration_steps:
                 raise NoPlanError(
                     "timed_out",
@@ -126,20 +127,20 @@ class _Search(ThreadPoolExecutor):
 
     def _work(self, job: Callable[[Chain, float], None], until: float) -> None:
         """Let each chain do the job again and again, at least once. The job is told how far the stage is."""
-        begins, meetings, done = self.share_spent, 0, 0.0
+        begins, synchronised, done = self.share_spent, 0, 0.0
         length = max(min(until, 1.0) - begins, 1e-9)
         while done < 1:
             list(self.map(job, self._chains, [done] * len(self._chains)))
             self._steps += self._chunk
-            self._take_note()
+            self._record_progress()
             done = (self.share_spent - begins) / length
-            if done * _MEETINGS >= meetings + 1:
-                meetings = int(done * _MEETINGS)
+            if done * _SYNCHRONISATIONS >= synchronised + 1:
+                synchronised = int(done * _SYNCHRONISATIONS)
                 cheapest = min((chain.current for chain in self._chains), key=lambda solution: solution.cost[0])
                 for chain in self._chains:
                     chain.go_to(cheapest)
 
-    def _take_note(self) -> None:
+    def _record_progress(self) -> None:
         """Record an improvement, and report when that is due."""
         chain, curve = self._leader, self._convergence
         seconds, iterations = self._task.budget.elapsed(), self._steps // self._iteration_steps

@@ -6,26 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from railweave.solver.jit.draws import RandomState, one_of
-from railweave.solver.jit.kernel import Flags, Ints, Records, kernel, small_step, step
+from railweave.solver.jit.kernel import Flags, Ints, Records, kernel, record_type, small_step, step
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.problem import Problem
 from railweave.solver.timetable.clashes import outranked, overtakes, too_close
-from railweave.solver.timetable.layout import Timetable
+from railweave.solver.timetable.layout import NONE, Timetable
 from railweave.solver.timetable.load import kind_by_times, load_trip, passage_kind
 
 # A prime above the minutes of any hours, so that its multiples visit each of them once.
 _STRIDE = 7919
-_NO_RANK = -(2**31)
+_ABOVE_ALL_RANKS = -(2**31)
+# The entries of `counts`: the trains ever put in `waiting`, those ever taken from it, and the searches made.
+LIFTED, TAKEN, _SEARCHES = range(3)
 
 # Where the search stands at one call. `late` counts from the quickest run, on arrival; `tried` counts the ways on.
-HALT = np.dtype([(name, np.int32) for name in ("late", "stands", "wait", "tried")], align=True)
+HALT = record_type("late stands wait tried")
 
 
 class Scratch(NamedTuple):
     hours: Ints  # by train: the first and last minute that its departure is drawn from
     placed: Flags
     waiting: Ints  # a ring of the trains that are off the timetable
-    counts: Ints  # the trains ever put in `waiting`, those ever taken from it, and the searches made
+    counts: Ints
     halts: Records
     searched: Ints  # by call of the train, minutes late on leaving and whether it stood: the last search that was there
     rng: RandomState
@@ -53,19 +55,19 @@ def new_scratch(problem: Problem, timetable: Timetable, managed: bool, rng: Rand
 def lift(train: int, timetable: Timetable, scratch: Scratch) -> None:
     load_trip(train, -1, timetable)
     scratch.placed[train] = False
-    scratch.waiting[scratch.counts[0] % len(scratch.waiting)] = train
-    scratch.counts[0] += 1
+    scratch.waiting[scratch.counts[LIFTED] % len(scratch.waiting)] = train
+    scratch.counts[LIFTED] += 1
 
 
 @small_step
 def next_waiting(scratch: Scratch) -> int:
-    scratch.counts[1] += 1
-    return scratch.waiting[(scratch.counts[1] - 1) % len(scratch.waiting)]
+    scratch.counts[TAKEN] += 1
+    return scratch.waiting[(scratch.counts[TAKEN] - 1) % len(scratch.waiting)]
 
 
 @step
 def _rival_in_station(call: int, timetable: Timetable, scratch: Scratch) -> int:
-    """A placed train that takes the call's track (T6) or would overtake against the ranks (T5); else -1."""
+    """A placed train that takes the call's track (T6) or would overtake against the ranks (T5); else NONE."""
     came_on, train = timetable.calls[call - 1].section, timetable.calls[call].trip
     section, fullest = timetable.sections[came_on], timetable.arrival[call]
     for minute in range(timetable.arrival[call] + 1, timetable.departure[call] + 1):
@@ -75,13 +77,13 @@ def _rival_in_station(call: int, timetable: Timetable, scratch: Scratch) -> int:
     for user in timetable.users[section.first_user : section.end_user if present else section.first_user]:
         other, rival = user + 1, timetable.calls[user].trip
         since = (fullest - timetable.arrival[other]) % DAY
-        if scratch.placed[rival] and timetable.calls[other].section >= 0:
+        if scratch.placed[rival] and timetable.calls[other].section != NONE:
             if present >= timetable.tracks[came_on] and since <= timetable.departure[other] - timetable.arrival[other]:
                 return rival
             order = overtakes(call, other, timetable)
             if order and (outranked(train, rival, timetable) if order > 0 else outranked(rival, train, timetable)):
                 return rival
-    return -1
+    return NONE
 
 
 @step
@@ -93,7 +95,7 @@ def push(train: int, leaves: int, spare: int, timetable: Timetable, scratch: Scr
     """
     row, calls, halts, rules = timetable.trips[train], timetable.calls, scratch.halts, timetable.rules
     spare = min(spare, row.last_arrival - leaves - calls[row.last_call].arrival, DAY)
-    scratch.counts[2] += 1
+    scratch.counts[_SEARCHES] += 1
     ways_on, k = 2 * (rules.run_slack_min + 1), 0
     halts[0].late = halts[0].stands = halts[0].wait = halts[0].tried = 0
     timetable.arrival[row.first_call] = leaves
@@ -108,12 +110,12 @@ def push(train: int, leaves: int, spare: int, timetable: Timetable, scratch: Scr
             continue
         enters = timetable.departure[call] = leaves + calls[call].departure + late
         if halt.tried == 0:
-            if scratch.searched[k, late, halt.stands] == scratch.counts[2] or (
-                k > 0 and _rival_in_station(call, timetable, scratch) >= 0
+            if scratch.searched[k, late, halt.stands] == scratch.counts[_SEARCHES] or (
+                k > 0 and _rival_in_station(call, timetable, scratch) != NONE
             ):
                 halt.tried = ways_on
                 continue
-            scratch.searched[k, late, halt.stands] = scratch.counts[2]
+            scratch.searched[k, late, halt.stands] = scratch.counts[_SEARCHES]
         stands, slack = divmod(halt.tried, rules.run_slack_min + 1)
         halt.tried += 1
         late += timetable.lost_min[call, halt.stands, stands] + slack
@@ -146,13 +148,13 @@ def clear_way(train: int, leaves: int, rank: int, timetable: Timetable, scratch:
         section, enters = timetable.sections[calls[call].section], timetable.departure[call]
         kind = kind_by_times(call, timetable)
         while True:
-            rival = _rival_in_station(call, timetable, scratch) if call > row.first_call else -1
-            if rival < 0 and timetable.clashes[kind, enters % DAY]:
+            rival = _rival_in_station(call, timetable, scratch) if call > row.first_call else NONE
+            if rival == NONE and timetable.clashes[kind, enters % DAY]:
                 for other in timetable.users[section.first_user : section.end_user]:
                     gap = enters - timetable.departure[other]
                     if scratch.placed[calls[other].trip] and too_close(gap, kind, other, timetable):
                         rival = calls[other].trip
-            if rival < 0:
+            if rival == NONE:
                 break
             if timetable.trips[rival].rank <= rank:
                 return False
@@ -178,7 +180,7 @@ def place_waiting(most: int, top_rank: int, timetable: Timetable, scratch: Scrat
     Trains of the top rank run unhindered if they can. If no departure has a path, those in the way of one draw again.
     """
     for _ in range(most):
-        if scratch.counts[0] == scratch.counts[1]:
+        if scratch.counts[LIFTED] == scratch.counts[TAKEN]:
             break
         train = next_waiting(scratch)
         if timetable.trips[train].rank == top_rank and draw(train, 0, DAY, timetable, scratch):
@@ -187,6 +189,6 @@ def place_waiting(most: int, top_rank: int, timetable: Timetable, scratch: Scrat
             leaves = scratch.hours[train, 0] + one_of(
                 scratch.hours[train, 1] - scratch.hours[train, 0] + 1, scratch.rng
             )
-            clear_way(train, leaves, _NO_RANK, timetable, scratch)
+            clear_way(train, leaves, _ABOVE_ALL_RANKS, timetable, scratch)
             push(train, leaves, 0, timetable, scratch)
-    return scratch.counts[0] - scratch.counts[1]
+    return scratch.counts[LIFTED] - scratch.counts[TAKEN]

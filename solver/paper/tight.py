@@ -47,7 +47,7 @@ def _reaches_depot(train: int, km: float, busy_min: int, links: Records, network
 
 @step
 def _follow(start: int, links: Records, network: Connections) -> None:
-    """Build the circuit of one pool. Where the rules allow no train, the unit takes the earliest all the same."""
+    """Build the circuit of one group. Where the rules allow no train, the unit takes the earliest all the same."""
     terms, trips = network.terms, network.trips
     train, km, busy_min = start, trips[start].km, trips[start].arrival - trips[start].departure
     while True:
@@ -83,7 +83,7 @@ def _follow(start: int, links: Records, network: Connections) -> None:
 
 @kernel
 def connect_tightly(offset: int, links: Records, network: Connections) -> None:
-    """Each pool's circuit begins with its first train, counted from `offset`, that leaves a depot."""
+    """Each group's circuit begins with its first train, counted from `offset`, that leaves a depot."""
     line_up(network)
     for link in links:
         link.next, link.visit, link.free = NONE, 0, 0

@@ -38,7 +38,7 @@ class SectionRules:
         self.longest_headway_min = max(1, *self._settings, *self._by_event.values())
         self.crossing_min = settings.crossing_min
         single = [key for key, section in network.sections.items() if section.single_track]
-        self.single_tracks = frozenset(way for a, b in single for way in ((a, b), (b, a)))
+        self.single_tracks = frozenset(key for a, b in single for key in ((a, b), (b, a)))
         # The minute at which a section closes each day, and that at which it opens again, which may pass 24:00.
         self.closures = {key: section.closed_min for key, section in network.sections.items() if section.closed_min}
 

@@ -13,7 +13,7 @@ HIGHEST_PRICE = 1e6
 # A minute in a full station is priced at this share of a clash, since a stay lasts several minutes.
 TRACK_SHARE = 0.5
 # A forbidden overtaking is priced at this multiple of a clash.
-RANK_SHARE = 2
+RANK_FACTOR = 2
 
 
 @small_step
@@ -132,7 +132,7 @@ def _find_forbidden_overtakings(call: int, rise: float, timetable: Timetable, at
     for user in timetable.users[timetable.sections[came_on].first_user : timetable.sections[came_on].end_user]:
         order, rival = overtakes(call, user + 1, timetable), timetable.calls[user].trip
         if (order > 0 and outranked(trip, rival, timetable)) or (order < 0 and outranked(rival, trip, timetable)):
-            timetable.rank_price[came_on] = raised(timetable.rank_price[came_on], rise * RANK_SHARE)
+            timetable.rank_price[came_on] = raised(timetable.rank_price[came_on], rise * RANK_FACTOR)
             enlist(rival, at_fault)
             faults += 1
     return faults

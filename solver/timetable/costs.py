@@ -47,10 +47,10 @@ def trip_cost(number: int, weights: CostWeights, timetable: Timetable) -> float:
 
 
 @step
-def timetable_cost(weights: CostWeights, timetable: Timetable, room: Floats) -> float:
+def timetable_cost(weights: CostWeights, timetable: Timetable, scratch: Floats) -> float:
     cost = pairs_cost(weights, timetable)
     for trip in range(len(timetable.trips)):
         cost += trip_cost(trip, weights, timetable)
     for origin in range(len(timetable.origins)):
-        cost += weights.unevenness * unevenness(origin, timetable, room)
+        cost += weights.unevenness * unevenness(origin, timetable, scratch)
     return cost

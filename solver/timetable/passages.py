@@ -44,7 +44,7 @@ def sections_of(problem: Problem) -> dict[SectionKey, int]:
     used = [section for path in paths for section in pairwise(path)]
     used += problem.network.sections if problem.times_empty_runs else ()
     single = problem.section_rules.single_tracks
-    ordered = (way for a, b in used for way in (((a, b), (b, a)) if (a, b) in single else ((a, b),)))
+    ordered = (key for a, b in used for key in (((a, b), (b, a)) if (a, b) in single else ((a, b),)))
     return {section: number for number, section in enumerate(dict.fromkeys(ordered))}
 
 
@@ -79,11 +79,11 @@ def passage_table(problem: Problem, sections: Mapping[SectionKey, int], codes: S
             running_min, flags = divmod(code, CODES)
             closed = range(0) if flags & FREE_OF_CLOSURE else rules.closed_entries_min(section, running_min)
             kinds.append((code, running_min, number, len(gaps) - met[-1][0], closed.start, len(closed)))
-            for way in sharing:
-                if way == number:
-                    gaps += [following(alike, c // CODES - running_min, flags, c % CODES) for c in ordered[way]]
+            for other in sharing:
+                if other == number:
+                    gaps += [following(alike, c // CODES - running_min, flags, c % CODES) for c in ordered[other]]
                 else:
-                    opposing = map(_passage, ordered[way])
+                    opposing = map(_passage, ordered[other])
                     gaps += [(*rules.least_gaps_min(section, _passage(code), c, True), 0, 0) for c in opposing]
     own = np.column_stack([ends[:-1], ends[1:]])
     return PassageTable(np.array(kinds, KIND), np.array(gaps, GAP), own, np.array(met))

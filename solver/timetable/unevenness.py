@@ -37,8 +37,8 @@ def _variance(squares: float, span: float, gaps: int) -> float:
 
 
 @step
-def unevenness(origin: int, timetable: Timetable, room: Floats) -> float:
-    minutes = room[: _sorted_departures(origin, NONE, timetable, room)]
+def unevenness(origin: int, timetable: Timetable, scratch: Floats) -> float:
+    minutes = scratch[: _sorted_departures(origin, NONE, timetable, scratch)]
     squares = 0.0
     for k in range(len(minutes) - 1):
         squares += (minutes[k + 1] - minutes[k]) ** 2
@@ -46,12 +46,12 @@ def unevenness(origin: int, timetable: Timetable, room: Floats) -> float:
 
 
 @step
-def add_unevenness(start: Floats, trip: int, first: int, price: float, timetable: Timetable, room: Floats) -> None:
+def add_unevenness(start: Floats, trip: int, first: int, price: float, timetable: Timetable, scratch: Floats) -> None:
     """To the cost of each departure from `first` on, add what it changes in the variance. The trip moves alone."""
     origin = timetable.trips[trip].origin
     if origin == NONE or price == 0:
         return
-    others = room[: _sorted_departures(origin, timetable.trips[trip].series, timetable, room)]
+    others = scratch[: _sorted_departures(origin, timetable.trips[trip].series, timetable, scratch)]
     if len(others) < 2:
         return
     share, after, span = 1.0 / len(others), 0, others[-1] - others[0]
@@ -69,14 +69,14 @@ def add_unevenness(start: Floats, trip: int, first: int, price: float, timetable
 
 @step
 def add_series_unevenness(
-    start: Floats, trip: int, first: int, price: float, timetable: Timetable, room: Floats
+    start: Floats, trip: int, first: int, price: float, timetable: Timetable, scratch: Floats
 ) -> None:
     """The same for a trip whose series moves with it. Of the series' trips at one origin, the first adds it for all."""
     own = timetable.trips[trip]
     if own.origin == NONE or price == 0:
         return
-    origin, count = timetable.origins[own.origin], _sorted_departures(own.origin, own.series, timetable, room)
-    held, moving, count = room[:count], room[count:], 0
+    origin, count = timetable.origins[own.origin], _sorted_departures(own.origin, own.series, timetable, scratch)
+    held, moving, count = scratch[:count], scratch[count:], 0
     for other in timetable.origin_trips[origin.first_trip : origin.end_trip]:
         if timetable.trips[other].series == own.series:
             if count == 0 and other != trip:

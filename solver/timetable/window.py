@@ -18,14 +18,12 @@ VECTOR = 16
 
 
 class Window(NamedTuple):
-    """A trip, the first departure to look at, the minutes of lateness after it, and three prices."""
-
     trip: int
-    first: int
-    width: int
-    clash_floor: float
-    overtaking: float
-    buffer: float
+    first: int  # the first departure to look at
+    width: int  # the minutes of lateness after it
+    clash_floor: float  # the least price of a clash
+    overtaking: float  # the price of an overtaking
+    buffer: float  # the price of a minute that is missing from a buffer
 
 
 class RoutingScratch(NamedTuple):
