@@ -37,9 +37,12 @@ def package_files(venv):
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """A build in the checkout itself would take in what earlier builds left there."""
+    """It holds a file that the build of an older release has left, which no wheel may take in."""
     folder = tmp_path_factory.mktemp("install") / "my railway work"
     output_of(CHECKOUT, "git", "clone", CHECKOUT, folder / "clone")
+    stale = folder / "clone/build/lib/railweave/sql/checks/dropped.sql"
+    stale.parent.mkdir(parents=True)
+    stale.touch()
     return folder / "clone"
 
 
