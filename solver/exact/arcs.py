@@ -51,6 +51,15 @@ class Arc(NamedTuple):
     def least_min(self) -> int:
         return self.link.least_min if self.link and self.link.replaces_turnaround else self.least.minutes
 
+    def fewest_laps(self, period_min: int) -> int:
+        """How many periods later the next trip is, at least."""
+        return -((self.following.leaves.last - self.one.arrives.first - self.least_min) // period_min)
+
+    def shortest_min(self, period_min: int) -> int:
+        """No times of the two trains make the connection shorter."""
+        leaves = self.following.leaves.first + period_min * self.fewest_laps(period_min)
+        return max(self.least_min, leaves - self.one.arrives.last)
+
     @property
     def stations(self) -> tuple[str, str, str]:
         """Where the unit arrives, where it goes first, and where it leaves with the next train."""

@@ -95,11 +95,8 @@ def _time_connections(
     laps = {position: model.new_int_var(fewest_laps, most_laps, "") for position in positions}
     for position in positions:
         onward = [arc for arc in arcs if arc.one is position]
-        latest_gaps = [arc.following.leaves.last - position.arrives.first - arc.least_min for arc in onward]
         model.add(minutes[position] >= sum(arc.least_min * arc.chosen for arc in onward))
-        model.add(
-            laps[position] >= sum(-(gap // period_min) * a.chosen for gap, a in zip(latest_gaps, onward, strict=True))
-        )
+        model.add(laps[position] >= sum(arc.fewest_laps(period_min) * arc.chosen for arc in onward))
         for arc in onward:
             leaves = arc.following.leaves.at + period_min * laps[position]
             model.add(position.arrives.at + minutes[position] == leaves).only_enforce_if(arc.chosen)
@@ -184,9 +181,12 @@ def _maintain(
             model.add(km[following] >= km[one] + before + after + own_km[following]).only_enforce_if(chosen)
             away_then = away_min[one] + minutes[one] + following.times.travel_min
             model.add(away_min[following] >= away_then).only_enforce_if(chosen)
-    for fleet in problem.fleets:  # This is implied, but it shortens the proof.
-        visits = sum(arc.chosen for arc in arcs if arc.depot and arc.one.fleet == fleet)
-        model.add(most_km[fleet] * visits >= sum(own_km[position] for position in positions if position.fleet == fleet))
+    for fleet in problem.fleets:  # These two are implied, but they shorten the proof.
+        own, own_arcs = [at for at in positions if at.fleet == fleet], [arc for arc in arcs if arc.one.fleet == fleet]
+        visits = sum(arc.chosen for arc in own_arcs if arc.depot)
+        waits_min = sum(arc.shortest_min(problem.period.minutes) * arc.chosen for arc in own_arcs if not arc.depot)
+        model.add(most_km[fleet] * visits >= sum(own_km[position] for position in own))
+        model.add(most_min[fleet] * visits >= waits_min + sum(position.times.travel_min for position in own))
 
 
 def _one_rotation_a_fleet(model: CpModel, arcs: Sequence[Arc]) -> None:
