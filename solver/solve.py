@@ -1,19 +1,16 @@
 """The table of methods, and what happens around each of them."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
 from itertools import product
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from railweave.solver.model.case import Route, Scenario, SchemeRow, Section, Station, Tables, TrainClass
+from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import NoPlanError, Plan, Progress
-from railweave.solver.model.settings import Settings
 from railweave.solver.problem.simplicity import is_simple
 from railweave.solver.problem.trains import scaled_count
-from railweave.solver.search.budget import Budget
+from railweave.solver.search.budget import Budget, usable_cores
 
 if TYPE_CHECKING:
     from railweave.solver.search.task import Method, Task
@@ -31,7 +28,6 @@ _METHODS = {
 METHODS = tuple(_METHODS)
 # The method whose plan each of these may be given as its baseline.
 _BASELINES = {"coordinated": "sequential", "sequential": "current"}
-_REHEARSAL_ITERATIONS = 20
 
 
 def solve(
@@ -90,27 +86,15 @@ def compile_kernels(methods: Iterable[str], scenarios: Iterable[Scenario] = ()) 
 
     The search is compiled once for simple scenarios and once for all others. Without `scenarios` it is the first.
     """
+    from railweave.solver.rehearsal import rehearse_bound, rehearse_method
+
+    scenarios = list(scenarios)
     needs = {(is_simple(scenario), scenario.settings.empty_runs) for scenario in scenarios} or {(True, True)}
     for method, (simple, empty_runs) in product(methods, needs):
-        _rehearse("sequential" if method == "current" else method, simple or method.startswith("paper"), empty_runs)
-
-
-@cache
-def _rehearse(method: str, simple: bool, empty_runs: bool) -> None:
-    from railweave.solver.bounds import fleet_bounds
-    from railweave.solver.problem.problem import Problem
-    from railweave.solver.search.task import Task
-
-    tables = Tables(
-        stations=(Station("A", depot=True), Station("B")),
-        sections=(Section("A", "B", 100),),
-        classes=(TrainClass("train", 100),),
-        routes=(Route("A-B", "train", ("A", "B")),),
-        scheme=(SchemeRow("A-B", "train", 3),),
-    )
-    settings = Settings(empty_runs=empty_runs or not simple, empty_paths=not simple)
-    problem = Problem(Scenario("rehearsal", tables, settings))
-    _method(method)(Task(problem, fleet_bounds(problem), Budget(None, _REHEARSAL_ITERATIONS), seed=0, threads=1))
+        own = _method("sequential" if method == "current" else method)
+        rehearse_method(own, simple or method.startswith("paper"), empty_runs)
+    if any(scenario.tables.timetable and scenario.settings.max_shift_min for scenario in scenarios):
+        rehearse_bound()
 
 
 def _method(name: str) -> "Method":
@@ -133,8 +117,7 @@ def _refuse_if_hopeless(method: str, task: "Task") -> None:
         message = "The method current needs a case with duties, and without a scheme."
         raise NoPlanError("unsupported", message, task.units_bound)
     reason = obstacle(problem)
-    may_shift = any(train.published_min and train.earliest_min < train.latest_min for train in problem.trains)
-    if not reason and may_shift and method in ("sequential", "current"):
+    if not reason and problem.may_shift and method in ("sequential", "current"):
         reason = (found := obstacle(problem.as_published())) and f"at the published times, {found}"
     if not reason and method == "current":
         reason = broken_duty(problem.as_run_today())
@@ -153,7 +136,3 @@ def _no_dearer_than(baseline: Plan, method: str, task: "Task") -> Plan:
     if plan.figures.cost > baseline.figures.cost:
         return replace(baseline, note=f"The search found nothing cheaper, {adopted}")
     return plan
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

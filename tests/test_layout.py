@@ -34,7 +34,7 @@ NEEDED_WITHOUT_IMPORT = {
 # Each part of the solver imports only those before it.
 SOLVER_ORDER = (
     "model jit problem parameters evaluate bounds timetable room circulation shifting search exact "
-    "small_cases bounding delays paper solve explain"
+    "small_cases bounding rehearsal delays paper solve explain"
 )
 HEAVY = {"duckdb", "numba", "numpy", "ortools", "plotly", "polars", "prefect", "scipy", "streamlit"}
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
-from railweave.solver.bounds.wording import closure_name, hours_between, listed
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.period import Period
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.sections import SectionKey
 from railweave.solver.problem.trains import Train, with_shifts
+from railweave.solver.problem.wording import closure_name, hours_between, listed
 
 
 def closed_paths(problem: Problem) -> Iterator[str]:

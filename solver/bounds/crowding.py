@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from railweave.solver.bounds.passages import TripPassage, Window, passages_over
-from railweave.solver.bounds.wording import closure_name, hours_between, moment, period_name
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.headways import least_gap_min
 from railweave.solver.problem.period import Period
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.sections import SectionKey
+from railweave.solver.problem.wording import closure_name, hours_between, moment, period_name
 
 
 def crowded_sections(problem: Problem) -> Iterator[str]:

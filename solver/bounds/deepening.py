@@ -25,12 +25,10 @@ _WORK_PER_CALL = 20_000
 _WIDEST_SHIFTS_MIN = 61
 
 
-def can_deepen(problem: Problem, bounds: list[GroupBound]) -> bool:
-    return any(_has_shifts(problem, bound) for bound in bounds)
-
-
 def deepened(problem: Problem, bounds: list[GroupBound], work: float, stopped: Callable[[], bool]) -> list[GroupBound]:
     """`work` counts the entries of a matrix that are looked at, so the result does not depend on the clock."""
+    if not any(_has_shifts(problem, bound) for bound in bounds):
+        return bounds
     problem = within_closures(problem)
     if _WORK_PER_CALL * sum(len(train.stations) * len(train.days) for train in problem.trains) > work:
         return bounds

@@ -143,6 +143,6 @@ def _through_ends(
         fits = len(onward[trip]) + link.units <= one.units and len(inward[next_trip]) + link.units <= other.units
         if fits and {one.name, other.name} <= names and one.stations[-1] == other.stations[0]:
             terminal = next(terminals)
-            onward[trip] += [_End(terminal, problem.through_min(link))] * link.units
+            onward[trip] += [_End(terminal, problem.least_link_min(link))] * link.units
             inward[next_trip] += [_End(terminal, 0)] * link.units
     return inward, onward, next(terminals)

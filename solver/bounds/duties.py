@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
 
-from railweave.solver.bounds.wording import listed, moment, of_fleet, on_day
 from railweave.solver.problem.bonds import Bond, bonds_of, duty_bonds, published_times
 from railweave.solver.problem.problem import Problem, Trip
+from railweave.solver.problem.wording import listed, moment, of_fleet, on_day
 
 # A limit counts as broken only by more than rounding could add, in km.
 _ROUNDING_KM = 1e-5

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from railweave.solver.bounds.passages import passages_over
-from railweave.solver.bounds.wording import closure_name, counted, listed, of_fleet, period_name
 from railweave.solver.jit.kernel import Ints
 from railweave.solver.model.clock import DAY
 from railweave.solver.model.network import shortest_paths
@@ -14,6 +13,7 @@ from railweave.solver.problem.connections import section_empty_min
 from railweave.solver.problem.groups import TrainGroup, surplus
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.sections import SectionKey
+from railweave.solver.problem.wording import closure_name, counted, listed, of_fleet, period_name
 
 # What an empty run must keep clear of on a section. To go first, it enters and leaves by the first two minutes. To go
 # after, it enters and leaves no earlier than the last two.

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from railweave.solver.bounds.wording import listed, of_fleet, on_day
 from railweave.solver.model.clock import DAY
 from railweave.solver.problem.links import TimedLink
 from railweave.solver.problem.parts import connected_parts
 from railweave.solver.problem.problem import Problem, Trip
+from railweave.solver.problem.wording import listed, of_fleet, on_day
 
 _MOVE_THEM = "Change its least_min or most_min, or the trains' times, or let them move further (max_shift_min)."
 
@@ -91,7 +91,7 @@ def _impossible_gaps(problem: Problem) -> Iterator[str]:
 
 
 def _impossible_gap(problem: Problem, link: TimedLink, shortest: int, longest: int) -> Iterator[str]:
-    name, least_min = f"{_name(problem, link)} at {link.station}", problem.through_min(link)
+    name, least_min = f"{_name(problem, link)} at {link.station}", problem.least_link_min(link)
     one, other = problem.trains[link.train], problem.trains[link.next_train]
     tied = shortest == longest and one.earliest_min < one.latest_min
     why = ", as they move together in one series or clock face" * tied
@@ -121,7 +121,7 @@ def _clashing_links(problem: Problem, links: Sequence[TimedLink]) -> list[TimedL
     for link in links:
         one, other = problem.series_numbers[link.train], problem.series_numbers[link.next_train]
         limits[one], limits[other] = problem.trains[link.train].shifts_min, problem.trains[link.next_train].shifts_min
-        demands[one].append((other, problem.through_min(link) - link.published_gap_min, link))
+        demands[one].append((other, problem.least_link_min(link) - link.published_gap_min, link))
         demands[other].append((one, link.published_gap_min - link.most_min, link))
     shift = {series: earliest for series, (earliest, _) in limits.items()}
     causes: dict[int, tuple[TimedLink, ...]] = dict.fromkeys(limits, ())

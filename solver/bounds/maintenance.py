@@ -7,13 +7,13 @@ from itertools import chain
 from typing import NamedTuple
 
 from railweave.solver.bounds.links import gap_range_min
-from railweave.solver.bounds.wording import listed, moment, of_fleet, on_day, opening_hours, period_name, station_name
 from railweave.solver.model.network import shortest_paths
 from railweave.solver.problem.depots import depot_windows
 from railweave.solver.problem.groups import TrainGroup, least_visits
 from railweave.solver.problem.links import TimedLink
 from railweave.solver.problem.problem import Problem, Trip
 from railweave.solver.problem.trains import Train
+from railweave.solver.problem.wording import listed, moment, of_fleet, on_day, opening_hours, period_name, station_name
 
 # A limit counts as broken only by more than rounding could add, in km or in minutes.
 _ROUNDING = 1e-5
@@ -141,7 +141,7 @@ def _through_intervals(
         intervals = sorted(_Interval(length + own, (*trains, train.name)) for length, trains in coming[trip] + others)
         yield trip, intervals[-1]._replace(length=intervals[-1].length + reach.until_visit[train.stations[-1]])
         for next_trip, link in onward.get(trip, ()):
-            gap = 0 if in_km else max(problem.through_min(link), gap_range_min(problem, link)[0])
+            gap = 0 if in_km else max(problem.least_link_min(link), gap_range_min(problem, link)[0])
             coming[next_trip] += [_Interval(length + gap, trains) for length, trains in intervals[: link.units]]
             awaited[next_trip] -= 1
             if not awaited[next_trip]:

@@ -10,10 +10,10 @@ from railweave.solver.bounds.links import broken_links, closed_through_cycles
 from railweave.solver.bounds.maintenance import broken_maintenance
 from railweave.solver.bounds.single_track import overloaded_single_tracks
 from railweave.solver.bounds.stabling import full_stabling
-from railweave.solver.bounds.wording import listed, of_fleet
 from railweave.solver.model.clock import DAY_NAMES
 from railweave.solver.problem.groups import TrainGroup, groups_of, surplus
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import listed, of_fleet
 
 
 def obstacle(problem: Problem) -> str | None:

@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railweave.solver.bounds.passages import Stretch, TripPassage, passages_over
-from railweave.solver.bounds.wording import counted, hours_between, listed
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import counted, hours_between, listed
 
 # The proof gives a stretch up when it has looked at this many partial orders of its trains.
 _MOST_ORDERS = 20_000

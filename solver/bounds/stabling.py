@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from railweave.solver.bounds.passages import arrival_window
-from railweave.solver.bounds.wording import counted, moment, station_name
 from railweave.solver.jit.kernel import Ints
 from railweave.solver.problem.period import Period, day_starts_min
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.trains import Train
+from railweave.solver.problem.wording import counted, moment, station_name
 
 
 def full_stabling(problem: Problem) -> Iterator[str]:

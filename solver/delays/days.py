@@ -1,7 +1,6 @@
 """A plan played through many random days."""
 
 import math
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from railweave.solver.jit.kernel import Floats, kernel
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Plan
 from railweave.solver.problem.problem import Problem
+from railweave.solver.search.budget import usable_cores
 
 # One day hands its delay to the next, so days are not independent samples. They are played in this many spells, which
 # are. A spell is a whole number of periods, and is what one thread works on.
@@ -69,7 +69,7 @@ def simulate(scenario: Scenario, plan: Plan, *, days: int, seed: int = 0, thread
             np.zeros((len(lengths), len(plan.trains), len(_TALLIES))),
             np.zeros((len(lengths), len(plan.connections), len(_CONNECTION_TALLIES))),
         )
-        with ThreadPoolExecutor(threads or os.cpu_count()) as executor:
+        with ThreadPoolExecutor(threads or usable_cores()) as executor:
             list(executor.map(play_spell, range(len(lengths))))
         return sums
 

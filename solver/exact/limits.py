@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from railweave.solver.bounds.wording import closure_name, counted, opening_hours, station_name
 from railweave.solver.model.case import Scenario
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import closure_name, counted, opening_hours, station_name
 
 # These are more than any unit runs between two visits.
 _ENDLESS = {"maintenance_km": 1e7, "maintenance_hours": 1e5}

@@ -76,7 +76,7 @@ def timetable_of(model: CpModel, problem: Problem) -> list[Times]:
         shift, next_shift = timetable[link.train].shift, timetable[link.next_train].shift
         if shift and next_shift:
             gap_min = link.published_gap_min + next_shift.at - shift.at
-            model.add_linear_constraint(gap_min, max(link.least_min, problem.through_min(link)), link.most_min)
+            model.add_linear_constraint(gap_min, problem.least_link_min(link), link.most_min)
     for times in timetable:
         for k, section in enumerate(pairwise(times.train.stations)):
             if problem.closed_entries_min(times.train, k, times.train.running_min(k, stood=False, stands=False)):

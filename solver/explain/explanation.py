@@ -1,6 +1,5 @@
 """The parts of an explanation, put together."""
 
-from railweave.solver.bounds.wording import counted, listed
 from railweave.solver.explain.near_misses import near_misses_of
 from railweave.solver.explain.peak import peak_of
 from railweave.solver.explain.results import Explanation
@@ -9,6 +8,7 @@ from railweave.solver.explain.trials import Tools, Trials
 from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Plan
+from railweave.solver.problem.wording import counted, listed
 
 
 def explain(scenario: Scenario, plan: Plan, tools: Tools) -> Explanation:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railweave.solver.bounds.wording import counted, of_fleet
 from railweave.solver.explain.results import Miss, NearMiss, Remedy
 from railweave.solver.explain.swaps import Swaps
 from railweave.solver.explain.worked_plan import WorkedPlan
+from railweave.solver.problem.wording import counted, of_fleet
 from railweave.solver.problem.workings import Working, workings_of
 
 _MISSES_TOLD = 3

@@ -8,12 +8,12 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from railweave.solver.bounds.wording import counted, listed
 from railweave.solver.evaluate.rosters import Leg, Roster, quietest_minute, rosters_of
 from railweave.solver.explain.results import Activity, Peak, UnitAtPeak
 from railweave.solver.explain.waits import under_way
 from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.clock import DAY
+from railweave.solver.problem.wording import counted, listed
 from railweave.solver.problem.workings import Working
 
 _STATIONS_NAMED = 3

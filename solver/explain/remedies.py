@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from railweave.solver.bounds.wording import all_of, counted, listed, of_fleet
 from railweave.solver.explain.moves import TimetableSlack
 from railweave.solver.explain.swaps import Swaps
 from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Connection, TimedTrain
+from railweave.solver.problem.wording import all_of, counted, listed, of_fleet
 
 # No planner could give up more than this share of a turnaround or of a depot visit.
 _MOST_CUT = 0.5

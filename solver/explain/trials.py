@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from railweave.solver.bounds.wording import counted
 from railweave.solver.evaluate.plans import evaluated_plan
 from railweave.solver.explain.moves import TimetableSlack
 from railweave.solver.explain.remedies import Change, changed_connections, changed_trains, moving
@@ -14,6 +13,7 @@ from railweave.solver.explain.worked_plan import WorkedPlan
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Connection, Plan, TimedTrain
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import counted
 
 # Work is shared out by count and not by the clock, so that a plan always gets the same explanation. A check takes time
 # in proportion to the plan's calls, and a search to its connections.

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from railweave.solver.bounds.wording import counted, of_fleet
 from railweave.solver.jit.draws import new_random_state
 from railweave.solver.jit.kernel import Records
 from railweave.solver.model.clock import DAY
@@ -17,6 +16,7 @@ from railweave.solver.paper.connections import LINK, NONE, Connections, connecti
 from railweave.solver.paper.tight import connect_tightly
 from railweave.solver.problem.groups import groups_of, surplus
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import counted, of_fleet
 
 VARIED_BRANCHES = tuple(range(FEWEST_BRANCHES, MOST_BRANCHES + 1))
 

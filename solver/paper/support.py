@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from railweave.solver.bounds.wording import listed
 from railweave.solver.model.layouts import LAYOUTS
 from railweave.solver.model.plan import NoPlanError
 from railweave.solver.model.settings import DEFAULTS, DELAY_SETTINGS, SETTINGS
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import listed
 
 _COLUMNS = {
     "stations": "station name tracks depot depot_visits turnaround_min lat lon",

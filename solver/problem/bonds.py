@@ -25,7 +25,7 @@ class Bond(NamedTuple):
 def bonds_of(problem: Problem) -> list[Bond]:
     """Duties bind only a problem that is planned as it runs today. One that follows a through link adds no bond."""
     bonds = [
-        Bond(trip, next_trip, link.published_gap_min, problem.through_min(link))
+        Bond(trip, next_trip, link.published_gap_min, problem.least_link_min(link))
         for trip, next_trip, link in problem.through_trips()
         for _ in range(link.units)
     ]

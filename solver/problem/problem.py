@@ -132,6 +132,11 @@ class Problem:
     def no_train_can_move(self) -> bool:
         return all(train.published_min and train.earliest_min == train.latest_min for train in self.trains)
 
+    @property
+    def may_shift(self) -> bool:
+        """Whether any published train may leave its published times."""
+        return any(train.published_min and train.earliest_min < train.latest_min for train in self.trains)
+
     def as_published(self) -> "Problem":
         """The same problem with every published train held at its published times."""
         pinned = copy(self)
@@ -187,7 +192,7 @@ class Problem:
             return range(0)
         return rules.closed_entries_min(key, running_min)
 
-    def through_min(self, link: TimedLink) -> int:
+    def least_link_min(self, link: TimedLink) -> int:
         """The least gap of a link: its own `least_min` (T12), or else what the units that go straight on need (C8).
 
         Only the larger of the two trains splits or joins.

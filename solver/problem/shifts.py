@@ -72,7 +72,7 @@ def _missed_links(problem: Problem, most_apart: int) -> _Rows:
     series_of, rows = problem.series_numbers, []
     for link in problem.links:
         pair, gap_min = (series_of[link.train], series_of[link.next_train]), link.published_gap_min
-        rows.append((*pair, -most_apart, problem.through_min(link) - gap_min - 1))
+        rows.append((*pair, -most_apart, problem.least_link_min(link) - gap_min - 1))
         rows.append((*pair, link.most_min - gap_min + 1, most_apart))
     return np.array(rows, np.int64).reshape(-1, 4)
 

@@ -27,15 +27,14 @@ def weights_of(problem: Problem) -> CostWeights:
     """The price of a figure that cannot arise is left at 0. A unit's weight is its price divided by `scale`."""
     settings = problem.settings
     has_scheme = any(not train.published_min for train in problem.trains)
-    may_shift = any(train.published_min and train.earliest_min < train.latest_min for train in problem.trains)
     prices = {
         "travel": settings.travel_cost,
         "unevenness": settings.unevenness_cost * has_scheme,
         "overtaking": settings.overtaking_cost,
         "visit": settings.maintenance_cost,
         "empty_km": settings.empty_km_cost * settings.empty_runs,
-        "shift": settings.shift_cost * may_shift,
-        "moved_train": settings.moved_train_cost * may_shift,
+        "shift": settings.shift_cost * problem.may_shift,
+        "moved_train": settings.moved_train_cost * problem.may_shift,
         "buffer": settings.buffer_cost * (settings.buffer_min > 0),
     }
     per_minute = _PER_MINUTE | {"travel": has_scheme}

@@ -57,7 +57,7 @@ def workings_of(problem: Problem, trains: Sequence[TimedTrain], connections: Seq
         link = through.get((c.train, c.day, c.next_train, c.next_day)) if stays and c.minutes < DAY else None
         arrives = timed[c.train].arrival_min[-1]
         with_times = c if stays else _with_times(problem, c, fleet, (here, via, there), arrives, least)
-        least_min = problem.through_min(link) if link else least.minutes
+        least_min = problem.least_link_min(link) if link else least.minutes
         empty_km = least.first_run_km + least.second_run_km
         workings.append(Working(with_times, least_min, empty_km, split, joined, link is not None))
     return workings

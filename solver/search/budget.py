@@ -1,5 +1,6 @@
 """How long a run may take: seconds on the clock, or iterations, in which case nothing reads the clock."""
 
+import os
 import time
 from dataclasses import dataclass, field
 
@@ -62,3 +63,7 @@ class Budget:
     def overrun(self) -> bool:
         """Is the time so far past that even a step worth waiting for must be given up?"""
         return self.seconds is not None and time.monotonic() - self.started > self.seconds + GRACE_SECONDS
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

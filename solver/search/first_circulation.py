@@ -1,12 +1,12 @@
 """The circulation that the search begins from: the best for the given times, maintenance and room aside."""
 
-from railweave.solver.bounds.wording import listed, of_fleet
 from railweave.solver.circulation.flow import connect_by_flow
 from railweave.solver.circulation.formations import FormationFlow
 from railweave.solver.circulation.free_units import keep_bonds
 from railweave.solver.circulation.stock import stock_units
 from railweave.solver.model.plan import NoPlanError
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import listed, of_fleet
 from railweave.solver.search.task import Task
 from railweave.solver.search.working_plan import WorkingPlan
 

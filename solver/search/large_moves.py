@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railweave.solver.bounds.time_space import size_of
 from railweave.solver.jit.kernel import Ints
 from railweave.solver.parameters import SearchParameters
 from railweave.solver.problem.groups import groups_of
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.shifts import exclusions, shift_ranges
-from railweave.solver.search.first_circulation import connect_exactly
+from railweave.solver.search.first_circulation import connect_exactly, is_plain_flow
 from railweave.solver.search.improving import share_of_steps
 from railweave.solver.search.state import Snapshot
 from railweave.solver.search.task import Task
@@ -32,18 +33,25 @@ MOST_FAILURES = 8
 MOST_TERMINALS = 600
 # Setting up takes as long as so many steps for each call of a trip, and may take this share of the budget.
 SETUP_STEPS_PER_CALL, MOST_SETUP_SHARE = 4, 0.1
-# With a shorter budget the search does better alone, unless the case has no more trips than this.
+# With a shorter budget the search does better without subproblems, unless the case has no more trips than this.
 LEAST_BUDGET_SECONDS, FEW_TRIPS = 5.0, 80
+# A group's whole relaxation is solved if its network has no more arcs than this. All of them may take this share of
+# what is left, and at most so many seconds. A short budget tries that only on a case with at most so many trips.
+MOST_RELAXED_ARCS, RELAXING_SHARE, MOST_RELAXING_SECONDS, MOST_TRIPS_IF_SHORT = 12_000, 0.6, 3.0, 400
 
 
 def takes_large_moves(problem: Problem, threads: SearchThreads) -> bool:
     calls = len(threads.first.plan.search.timetable.calls)
     if share_of_steps(SETUP_STEPS_PER_CALL * calls, threads) > MOST_SETUP_SHARE:
         return False
-    if threads.leader.trips > FEW_TRIPS and (threads.budget.seconds or LEAST_BUDGET_SECONDS) < LEAST_BUDGET_SECONDS:
+    if threads.leader.trips > MOST_TRIPS_IF_SHORT and not has_time_for_subproblems(threads):
         return False
     all_single = all(train.published_min and train.units <= 1 for train in problem.trains)
-    return all_single and not problem.settings.overtaking_cost
+    return all_single and not problem.settings.overtaking_cost and is_plain_flow(threads.first.plan, problem)
+
+
+def has_time_for_subproblems(threads: SearchThreads) -> bool:
+    return threads.leader.trips <= FEW_TRIPS or (threads.budget.seconds or np.inf) >= LEAST_BUDGET_SECONDS
 
 
 class _Turn(NamedTuple):
@@ -74,6 +82,26 @@ class LargeMoves:
         self._highs = {thread: HighsProcess() for thread in threads}
         self._best_plan_lock = threading.Lock()
 
+    def round_relaxations(self) -> None:
+        """Most values of a small group's relaxation are whole, so the best shifts that it uses are quickly found."""
+        thread, seconds = self._threads.first, self._task.budget.seconds
+        until = self._threads.share_of_rest(RELAXING_SHARE)
+        until = min(until, thread.share_spent + MOST_RELAXING_SECONDS / seconds) if seconds else until
+
+        def left() -> float | None:
+            return seconds and max(seconds * (until - thread.share_spent), 0)
+
+        for group, (program, _) in enumerate(self._groups):
+            if thread.share_spent < until and size_of(program.demand, 1, sparse=True) <= MOST_RELAXED_ARCS:
+                incumbent = self._incumbent(self._threads.leader.best, program)
+                used = program.relaxed_shifts(incumbent, left())
+                if any(len(own) > 1 for own in used.values()):
+                    self._try(group, program.best_shifts(used, incumbent, left())[0])
+                else:
+                    self._try(group, {series: own[0] for series, own in used.items()})
+                thread.steps += STEPS_PER_TRIP * len(program.group.trains)
+        self._threads.follow(self._threads.leader.best)
+
     def run(self, until: float) -> None:
         try:
             if self._task.budget.seconds:
@@ -92,7 +120,7 @@ class LargeMoves:
                     return
             changes = self._solve(thread, turn)
             with self._best_plan_lock:
-                self._try(turn, changes)
+                self._try(turn.group, changes)
 
     def _work_in_rounds(self, until: float) -> None:
         """The threads wait for each other, so that a budget in iterations repeats exactly."""
@@ -107,7 +135,7 @@ class LargeMoves:
                 return
             self._threads.stage(solve, until)
             for thread, turn in turns.items():
-                self._try(turn, changes[thread])
+                self._try(turn.group, changes[thread])
 
     def _next_turn(self) -> _Turn | None:
         """A larger group has more turns. None if no group is worth another."""
@@ -151,7 +179,7 @@ class LargeMoves:
         free_units = program.stock.owned_units - int(positions["periods"][of_stock & ~own].sum())
         return Incumbent(self._shifts(snapshot), runs, max(free_units, 0))
 
-    def _try(self, turn: _Turn, changes: dict[int, int]) -> None:
+    def _try(self, group: int, changes: dict[int, int]) -> None:
         """Give the best plan these shifts and their best circulation, and keep that if it is cheaper."""
         leader = self._threads.leader
         plan, best, before = leader.plan, leader.best, leader.best.cost[0]
@@ -163,4 +191,4 @@ class LargeMoves:
             plan.set_times(best.arrival + by_call, best.departure + by_call)
             connect_exactly(plan, self._task)
             leader.judge(MENDING_STEPS, SearchParameters())
-        self._failures[turn.group] = 0 if best.cost[0] < before else self._failures[turn.group] + 1
+        self._failures[group] = 0 if best.cost[0] < before else self._failures[group] + 1

@@ -10,7 +10,7 @@ from railweave.solver.parameters import SearchParameters
 from railweave.solver.search import plans
 from railweave.solver.search.first_circulation import connect_exactly, is_plain_flow
 from railweave.solver.search.improving import improve, share_of_steps
-from railweave.solver.search.large_moves import LargeMoves, takes_large_moves
+from railweave.solver.search.large_moves import LargeMoves, has_time_for_subproblems, takes_large_moves
 from railweave.solver.search.polishing import polish, quench
 from railweave.solver.search.reconnecting import reconnect
 from railweave.solver.search.repairing import repair
@@ -123,28 +123,32 @@ def _begin_circulation(threads: SearchThreads, task: Task, parameters: SearchPar
         take_connections(first, problem, task.start.connections)
     for thread in threads:
         thread.plan.begin_anew(first)
-    threads.stop_at(cost_bound(problem, task.fleet_bounds))
     return exact, note
 
 
 def _finish(threads: SearchThreads, task: Task, parameters: SearchParameters, exact: bool, note: str | None) -> Plan:
+    large_moves = None
+    if parameters.retime and takes_large_moves(task.problem, threads):
+        large_moves = LargeMoves(threads, task)
+        large_moves.round_relaxations()
+    # Up to here, nothing has had to wait for the bound.
+    threads.stop_at(cost_bound(task.problem, task.fleet_bounds))
     if not exact:
-        _improve(threads, task, parameters)
+        _improve(threads, task, parameters, large_moves)
     leader, optimal = threads.leader, threads.proved_optimal or (exact and task.problem.no_train_can_move)
     if not exact:
         loosen_ties(leader)
     return _plan(leader.plan, leader.best, task, threads.convergence(), OPTIMAL if optimal else note)
 
 
-def _improve(threads: SearchThreads, task: Task, parameters: SearchParameters) -> None:
-    is_plain = parameters.retime and is_plain_flow(threads.first.plan, task.problem)
-    if is_plain and takes_large_moves(task.problem, threads):
+def _improve(threads: SearchThreads, task: Task, parameters: SearchParameters, large_moves: LargeMoves | None) -> None:
+    if large_moves and has_time_for_subproblems(threads):
         share = share_of_steps(STEPS_PER_PAIR * threads.leader.trips**2, threads)
         until = min(threads.share_spent + share, threads.share_of_rest(BEFORE_LARGE_MOVES_SHARE))
         improve(threads, task, parameters, until, REDUCING_BEFORE_LARGE_MOVES)
         _end_on_best_circulation(threads, task)
-        LargeMoves(threads, task).run(BEFORE_LAST_CIRCULATION_SHARE)
-    if is_plain:
+        large_moves.run(BEFORE_LAST_CIRCULATION_SHARE)
+    if parameters.retime and is_plain_flow(threads.first.plan, task.problem):
         improve(threads, task, parameters, BEFORE_LAST_CIRCULATION_SHARE)
         _end_on_best_circulation(threads, task)
     elif parameters.retime and task.problem.settings.empty_runs:

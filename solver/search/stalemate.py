@@ -5,18 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railweave.solver.bounds.wording import counted, listed, moment, station_name
 from railweave.solver.circulation.stock import is_free, spare_minutes
-from railweave.solver.jit.kernel import Flags, kernel
-from railweave.solver.jit.worklist import Worklist, new_worklist
+from railweave.solver.jit.kernel import Flags
+from railweave.solver.jit.worklist import enlist_all
 from railweave.solver.model.plan import NoPlanError
 from railweave.solver.parameters import SearchParameters
 from railweave.solver.problem.period import Period
 from railweave.solver.problem.problem import Problem
+from railweave.solver.problem.wording import counted, listed, moment, station_name
 from railweave.solver.room.layout import NEEDS_TIME, Room
 from railweave.solver.search.task import Task
 from railweave.solver.search.working_plan import WorkingPlan
-from railweave.solver.timetable.clashes import faults_at
 from railweave.solver.timetable.layout import NONE, Timetable
 from railweave.solver.timetable.passages import sections_of
 
@@ -33,7 +32,8 @@ def stalemate(plan: WorkingPlan, task: Task, parameters: SearchParameters) -> St
     if parameters.reconnect:
         # Units that the search added in vain would be named as faults of the case.
         plan.shorten_connections()
-        plan.run(0, parameters)
+    enlist_all(plan.search.moved)
+    plan.run(0, parameters._replace(retime=True))
     faults = tuple(_faults_left(plan, task.problem))
     message = " ".join(["No valid plan was found in time.", *faults, "Allow more time, or loosen the case."])
     error = StalemateError("timed_out", message, task.units_bound)
@@ -66,16 +66,8 @@ def _faults_left(plan: WorkingPlan, problem: Problem) -> Iterator[str]:
             yield f"After {listed(stuck)}, a unit still finds no path for its empty run, or no open depot track."
 
 
-@kernel
-def _faulty_calls(timetable: Timetable, at_fault: Worklist) -> Flags:
-    faulty = np.zeros(len(timetable.calls), np.bool_)
-    for call in range(len(faulty)):
-        faulty[call] = timetable.calls[call].section != NONE and faults_at(call, 0.0, timetable, at_fault) > 0
-    return faulty
-
-
 def _clashes(timetable: Timetable, problem: Problem) -> Iterator[str]:
-    calls = np.flatnonzero(_faulty_calls(timetable, new_worklist(len(timetable.trips))))
+    calls = np.flatnonzero(timetable.calls["faults"])
     sections = ["-".join(section) for section in sections_of(problem)]
     hours = Counter(
         f"{sections[section]} {moment(begins, problem.period)}-{moment(begins + HOUR, problem.period)}"

@@ -127,16 +127,16 @@ class SearchThreads:
     @contextmanager
     def timetable_costs_only(self) -> Iterator[None]:
         """Meanwhile the circulation must stay valid, but costs nothing. The threads must all have a valid plan."""
-        weights, good_enough = self.first.plan.search.weights, self.first.good_enough
+        weights = self.first.plan.search.weights
         unit_prices = self.first.plan.search.circulation.stocks["price"].copy()
-        self._reweigh(weights._replace(visit=0.0, empty_km=0.0), 0 * unit_prices, -np.inf)
+        self._reweigh(weights._replace(visit=0.0, empty_km=0.0), 0 * unit_prices, counts_all_costs=False)
         yield
-        self._reweigh(weights, unit_prices, good_enough)
+        self._reweigh(weights, unit_prices, counts_all_costs=True)
 
-    def _reweigh(self, weights: CostWeights, unit_prices: Floats, good_enough: float) -> None:
+    def _reweigh(self, weights: CostWeights, unit_prices: Floats, counts_all_costs: bool) -> None:
         self.follow(self.leader.best)
         for thread in self._threads:
-            plan, thread.good_enough, thread.counts_all_costs = thread.plan, good_enough, good_enough > -np.inf
+            plan, thread.counts_all_costs = thread.plan, counts_all_costs
             plan.search = plan.search._replace(weights=weights)
             plan.search.circulation.stocks["price"], thread.best.cost[0] = unit_prices, np.inf
             plan.run(0, SearchParameters(retime=False))

@@ -1,7 +1,7 @@
 """The best shifts for some series of one group, with all other trains held still. HiGHS solves it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -23,6 +23,8 @@ NEAREST_TERMINALS = 20
 GAP_UNITS, MOST_NODES = 1e-4, 20
 # A program with no more timings than this is presolved in less time than another process needs to start.
 MOST_TIMINGS_IN_PROCESS = 1000
+# A smaller share of a shift in the relaxation is only rounding.
+_LEAST_SHARE = 1e-6
 _OPTIMAL = 0
 
 
@@ -53,9 +55,33 @@ class GroupProgram:
         self._is_near = (_rank(start, self._km) <= NEAREST_TERMINALS) | (_rank(goal, self._km) <= NEAREST_TERMINALS)
 
     def best_shifts(
-        self, offered: Mapping[int, range], incumbent: Incumbent, seconds: float | None, highs: HighsProcess
+        self,
+        offered: Mapping[int, range],
+        incumbent: Incumbent,
+        seconds: float | None,
+        highs: HighsProcess | None = None,
     ) -> tuple[dict[int, int], bool]:
         """The shifts that differ from the incumbent's, and whether HiGHS proved them the best of those `offered`."""
+        series, shift, arguments = self._subproblem(offered, incumbent)
+        limit = {"node_limit": MOST_NODES} if seconds is None else {"time_limit": seconds}
+        solve = highs.milp if highs and seconds is not None and len(shift) > MOST_TIMINGS_IN_PROCESS else milp
+        result = solve(**arguments, options={"mip_rel_gap": GAP_UNITS / len(self._series), **limit})
+        taken = () if result.x is None else np.flatnonzero(result.x[: len(shift)] > 0.5)
+        chosen = {int(series[k]): int(shift[k]) for k in taken}
+        return {s: value for s, value in chosen.items() if value != incumbent.shifts[s]}, result.status == _OPTIMAL
+
+    def relaxed_shifts(self, incumbent: Incumbent, seconds: float | None) -> dict[int, range]:
+        """For each series, the shifts from the first to the last that the linear relaxation uses. Empty if unsolved."""
+        series, shift, arguments = self._subproblem({s: self.ranges[s] for s in self._series.tolist()}, incumbent)
+        result = milp(**arguments | {"integrality": 0}, options={} if seconds is None else {"time_limit": seconds})
+        used: dict[int, range] = {}
+        for k in np.flatnonzero(result.x[: len(shift)] > _LEAST_SHARE) if result.status == _OPTIMAL else ():
+            earlier = used.get(series[k])
+            used[int(series[k])] = range(earlier.start if earlier else shift[k], shift[k] + 1)
+        return used
+
+    def _subproblem(self, offered: Mapping[int, range], incumbent: Incumbent) -> tuple[Ints, Ints, dict[str, Any]]:
+        """The series and the shift of each of the first columns, and the program as `milp` takes it."""
         shifts = {s: offered.get(s) or range(shift, shift + 1) for s, shift in enumerate(incumbent.shifts.tolist())}
         offered = {series: shifts[series] for series in self._series.tolist()}
         demand, km = self._narrowed(offered, incumbent)
@@ -73,21 +99,11 @@ class GroupProgram:
         costs[moves], costs[-1] = settings.empty_km_cost * km[network.move_transition], self._unit_price
         whole[: len(shift)] = whole[-1] = 1
         upper = np.where(np.arange(len(program.totals)) < program.equations, program.totals, np.inf)
-        rows = hstack((program.matrix, csr_array((len(upper), 1))))
+        rows = LinearConstraint(hstack((program.matrix, csr_array((len(upper), 1)))), program.totals, upper)
         units = LinearConstraint(csr_array([[*program.laps, -1]]), -np.inf, 0)
-        least = np.append(np.zeros(len(program.laps)), incumbent.free_units)
-        limit = {"node_limit": MOST_NODES} if seconds is None else {"time_limit": seconds}
-        solve = highs.milp if seconds is not None and len(shift) > MOST_TIMINGS_IN_PROCESS else milp
-        result = solve(
-            c=costs,
-            constraints=(LinearConstraint(rows, program.totals, upper), units),
-            integrality=whole,
-            bounds=Bounds(least, np.inf),
-            options={"mip_rel_gap": GAP_UNITS / len(offered), **limit},
-        )
-        taken = () if result.x is None else np.flatnonzero(result.x[: len(shift)] > 0.5)
-        chosen = {int(self._series[bundle[k]]): int(shift[k]) for k in taken}
-        return {s: value for s, value in chosen.items() if value != incumbent.shifts[s]}, result.status == _OPTIMAL
+        bounds = Bounds(np.append(np.zeros(len(program.laps)), incumbent.free_units), np.inf)
+        arguments = {"c": costs, "constraints": (rows, units), "integrality": whole, "bounds": bounds}
+        return self._series[bundle], shift, arguments
 
     def _narrowed(self, offered: Mapping[int, range], incumbent: Incumbent) -> tuple[Demand, Floats]:
         legs, transitions, terminals = self.demand[:3]

@@ -139,7 +139,7 @@ def _find_forbidden_overtakings(call: int, rise: float, timetable: Timetable, at
 
 
 @step
-def faults_at(call: int, rise: float, timetable: Timetable, at_fault: Worklist) -> int:
+def _faults_at(call: int, rise: float, timetable: Timetable, at_fault: Worklist) -> int:
     """The rules broken on the call's next section, and in the station at the end of it."""
     section, enters, period_min = timetable.calls[call].section, timetable.departure[call], timetable.rules.period_min
     faults, clashes = 0, timetable.clashes[timetable.kind[call], of_period(enters, period_min)] - 1
@@ -160,7 +160,8 @@ def faults_at(call: int, rise: float, timetable: Timetable, at_fault: Worklist) 
 def find_clashes(trip: int, rise: float, timetable: Timetable, at_fault: Worklist) -> int:
     faults = 0
     for call in range(timetable.trips[trip].first_call, timetable.trips[trip].last_call):
-        faults += faults_at(call, rise, timetable, at_fault)
+        timetable.calls[call].faults = _faults_at(call, rise, timetable, at_fault)
+        faults += timetable.calls[call].faults
     if faults:
         enlist(trip, at_fault)
     return faults

@@ -34,8 +34,8 @@ TRIP = record_type("first_call last_call earliest latest last_arrival spare rank
 # A trip at a station, and the section that it takes next (NONE at its end). `arrival` and `departure` count from the
 # trip's departure, on its quickest run. At an `optional` call it may pass or stand, and at any other it `stands` or
 # not. It waits at most `longest_wait` beyond its dwell. `closure` is FREE_OF_CLOSURE or 0. A `tolerated` call was
-# published too close to another train.
-CALL = record_type("trip section arrival departure optional stands longest_wait closure tolerated")
+# published too close to another train. It has `faults` as they were counted when its trip was last looked at.
+CALL = record_type("trip section arrival departure optional stands longest_wait closure tolerated faults")
 # A section's own kinds of passage, all kinds that those meet, and its calls. `opposite` is the section that shares its
 # single track. The station at its end counts trains in the section's own row of `present`, and in `station_row`.
 SECTION = record_type("first_kind end_kind first_met end_met first_user end_user opposite station_row")
@@ -228,7 +228,7 @@ def _shape(train: Train, sections: list[int], problem: Problem, codes: list[set[
             slowest = max(least, min(least + problem.settings.run_slack_min, quickest + spare))
             codes[section].update(range(least * CODES + flags, (slowest + 1) * CODES, CODES))
     rows = [
-        (0, section, *times[k], optional[k], stands[k], longest_wait[k], closure[k], 0)
+        (0, section, *times[k], optional[k], stands[k], longest_wait[k], closure[k], 0, 0)
         for k, section in enumerate([*sections, NONE])
     ]
     return np.array(rows, CALL), lost_min
@@ -241,7 +241,7 @@ def _series_table(problem: Problem, trips: Records) -> SeriesTable:
             0.0,
             first_trips[link.train],
             first_trips[link.next_train],
-            problem.through_min(link) - link.published_gap_min,
+            problem.least_link_min(link) - link.published_gap_min,
             link.most_min - link.published_gap_min,
         )
         for link in problem.links

@@ -79,3 +79,31 @@ for case, name in (("three-minutes", "shift-5"), ("week", "friday")):
     environment, checkout = os.environ | {"NUMBA_DISABLE_JIT": "1"}, Path(__file__).parents[2]
     ended = subprocess.run([sys.executable, "-c", code], cwd=checkout, env=environment, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
+
+
+@pytest.mark.slow
+def test_no_run_compiles_a_kernel_that_was_not_compiled_ahead():
+    code = """
+import sys
+from contextlib import suppress
+from numba.extending import is_jitted
+from benchmarks.mixed import generate_mixed
+from railweave.pipelines import read_case
+from railweave.solver import NoPlanError, solve
+from railweave.solver.solve import compile_kernels
+
+def compiled():
+    modules = [module for name, module in sys.modules.items() if name.startswith("railweave.solver")]
+    kernels = [value for module in modules for value in vars(module).values() if is_jitted(value)]
+    return {(kernel, signature) for kernel in kernels for signature in kernel.signatures}
+
+scenarios = [read_case("examples/three-minutes").scenarios["shift-5"], *map(generate_mixed, range(8))]
+compile_kernels(["coordinated"], scenarios)
+ahead = compiled()
+for scenario in scenarios:
+    with suppress(NoPlanError):
+        solve(scenario, iterations=300, threads=1)
+assert compiled() == ahead, [kernel for kernel, _ in compiled() - ahead]
+"""
+    ended = subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr

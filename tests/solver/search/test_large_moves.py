@@ -16,6 +16,7 @@ from railweave.solver.exact import size
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.shifts import Exclusion, exclusions
 from railweave.solver.problem.workings import workings_of
+from railweave.solver.search import planning
 from railweave.solver.shifting import highs_process, subproblem
 from railweave.solver.shifting.highs_process import HighsProcess
 from railweave.sql import check_plan
@@ -46,6 +47,14 @@ def test_a_published_timetable_gets_the_optimum_and_a_bound_below_it(seed):
     assert plan.figures.cost == pytest.approx(best.plan.figures.cost)
     assert check_plan(scenario, plan) == []
     assert units_bound(Problem(scenario)) <= deep_bound(scenario) <= best.plan.figures.units
+
+
+def test_the_relaxation_of_a_small_timetable_gives_its_best_shifts_without_a_search(monkeypatch):
+    monkeypatch.setattr(size, "MOST_TRAINS", 0)
+    monkeypatch.setattr(planning, "_improve", lambda *_: None)
+    out, back = train("out", "A 8:00, B 8:30", max_shift_min=0), train("back", "B 8:47, A 9:17")
+    plan = solve(railway(out, back, max_shift_min=5), iterations=100, threads=1)
+    assert (plan.figures.units, [timed.shift_min for timed in plan.trains]) == (1, [0, 3])
 
 
 def test_large_moves_repeat_exactly():
