@@ -1,8 +1,8 @@
 """A plan with what each part of an explanation looks up in it."""
 
-from railweave.solver.bounds import wording
 from railweave.solver.model.case import Scenario
 from railweave.solver.model.plan import Connection, Plan
+from railweave.solver.problem import wording
 from railweave.solver.problem.period import day_starts_min
 from railweave.solver.problem.problem import Problem
 from railweave.solver.problem.workings import workings_of
