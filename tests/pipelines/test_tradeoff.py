@@ -55,24 +55,22 @@ def test_coupled_units_in_a_week_go_two_at_a_time_and_the_step_between_has_a_spa
 def test_a_long_gap_gets_no_steps_and_one_sentence(tmp_path, capsys):
     trains = train("out", "A 8:00, B 8:30", units=5), train("back", "B 8:47, A 9:17", units=5)
     case, db, told = case_of(railway(*trains, max_shift_min=5)), tmp_path / "plans.duckdb", []
-    _print_curve(plan_tradeoff(case, None, db, EFFORT, told.append, pytest.fail))
+    _print_curve(plan_tradeoff(case, None, db, EFFORT, told.append, pytest.fail)._replace(units_bound=4))
     assert rows(db, "SELECT units, shift_min FROM tradeoffs ORDER BY units DESC") == [(10, 0), (5, 3)]
-    assert "There are no steps at 6 to 9 units" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "There are no steps at 6 to 9 units" in printed
+    assert "the bound is 4. A larger --seconds" in printed
     assert told[2:] == ["5 units: the least change found is 3."]
 
 
-def test_a_budget_too_small_for_every_step_goes_to_evenly_spaced_ones(tmp_path, capsys):
+def test_a_budget_too_small_for_every_step_goes_to_evenly_spaced_ones():
     stations = "ABCDEFGHIJKLMNOPQRSTUVWX"
     shuttles = list(zip(stations[::2], stations[1::2], strict=True))
     trains = [train(f"{a}{b}", f"{a} 8:00, {b} 8:30") for a, b in shuttles]
     trains += [train(f"{b}{a}", f"{b} 8:47, {a} 9:17") for a, b in shuttles]
-    case = case_of(railway(*trains, stations=stations, max_shift_min=3))
-    curve = plan_tradeoff(case, None, tmp_path / "plans.duckdb", Effort(iterations=100, threads=1), print, pytest.fail)
-    assert shifts(step.plan for step in curve.steps) == [(24, 0), (21, 9), (18, 18), (15, 27), (12, 36)]
-    _print_curve(curve._replace(units_bound=7))
-    printed = " ".join(capsys.readouterr().out.split())
-    assert "There are no steps at 13 to 14, 16 to 17, 19 to 20, 22 to 23 units" in printed
-    assert "the bound is 7. A larger --seconds" in printed
+    scenario = railway(*trains, stations=stations, max_shift_min=3)
+    curve, counts = search_curve(scenario, Effort(iterations=100, threads=1), lambda _: None)
+    assert shifts(map(curve.step, counts)) == [(24, 0), (21, 9), (18, 18), (15, 27), (12, 36)]
 
 
 def test_where_the_published_times_have_no_plan_the_curve_starts_from_the_least_change():
