@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection as Connection
 
 from railweave.solver.model.case import Scenario
+from railweave.solver.model.clock import DAY_NAMES
 from railweave.solver.model.plan import Plan
 from railweave.sql.inputs import add_inputs
 from railweave.sql.plans import add_plan, add_rosters
@@ -13,6 +14,7 @@ from railweave.sql.schema import empty_tables, sql_files
 from railweave.sql.settings import add_setting_table
 
 _FAULTS_PER_RULE = 20
+_DAY_NAME = re.compile(rf"\b({'|'.join(DAY_NAMES)})\b")
 
 # A file that begins with these words is run only if the SQL condition on the rest of that line holds.
 _CONDITION = "-- Only if: "
@@ -70,8 +72,8 @@ def _faults(db: Connection, folder: str, limit: int | None) -> list[str]:
     faults = []
     for name, query in _files_that_apply(db, folder):
         rule = name.split("_")[0].capitalize()
-        found = db.execute(f"SELECT fault FROM ({query}) ORDER BY fault").fetchall()
-        faults += [f"{rule}: {fault}" for (fault,) in found[:limit]]
+        found = sorted((fault for (fault,) in db.execute(f"SELECT fault FROM ({query})").fetchall()), key=_week_order)
+        faults += [f"{rule}: {fault}" for fault in found[:limit]]
         if limit is not None and len(found) > limit:
             faults.append(f"{rule}: the list leaves out {len(found) - limit:,} more of this kind.")
     return faults
@@ -83,6 +85,11 @@ def _files_that_apply(db: Connection, folder: str) -> Iterator[tuple[str, str]]:
         condition = text.splitlines()[0].removeprefix(_CONDITION)
         if not text.startswith(_CONDITION) or db.execute(f"SELECT 1 WHERE {condition}").fetchall():
             yield name, text
+
+
+def _week_order(fault: str) -> str:
+    """Monday comes before Friday."""
+    return _DAY_NAME.sub(lambda day: str(DAY_NAMES.index(day[0])), fault)
 
 
 def _natural_order(name: str) -> str:

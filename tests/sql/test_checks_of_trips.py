@@ -88,6 +88,13 @@ def test_t12_a_link_binds_on_the_days_on_which_both_trains_run():
     ]
 
 
+def test_faults_are_listed_in_the_order_of_the_week():
+    scenario = railway(train("out", OUT, days=(1, 5)), train("back", BACK, days=(1, 5)))
+    plan = replace(planned(scenario, "out:1 back:1 out:5 back:5"), connections=())
+    listed = [fault.split(" has")[0] for fault in check_plan(scenario, plan) if fault.startswith("C1")]
+    assert [fault.split(" on ")[1] for fault in listed] == ["Mon", "Fri", "Mon", "Fri"]
+
+
 def test_c1_and_c2_go_by_day_and_position():
     scenario = railway(train("out", OUT, days=(1,), units=2), train("back", BACK, days=(2,), units=2))
     plan = planned(scenario, "out:1 back:2", "out:1#2 back:2#2")
