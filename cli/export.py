@@ -58,12 +58,12 @@ def export(
 
     dates = [moment.date() if moment else None for moment in (start_date, end_date)]
     facts = FeedFacts(timezone, dates[0], dates[1], coordinates, agency_url)
-    stored = export_plan(
-        db, run_id, form or _FORMAT_OF_SUFFIX.get(out.suffix.lower(), "csv"), out, facts, force=force, warn=warn
-    )
+    written = form or _FORMAT_OF_SUFFIX.get(out.suffix.lower(), "csv")
+    stored = export_plan(db, run_id, written, out, facts, force=force, warn=warn)
+    where = f"{out}, a folder of CSV files" if written == "csv" else out
     stdout.print(
         printable(
-            f"Wrote {out}: the {stored.method} plan of {stored.case_name}, scenario {stored.scenario.name} "
+            f"Wrote {where}: the {stored.method} plan of {stored.case_name}, scenario {stored.scenario.name} "
             f"(trains: {len(stored.plan.trains):,}, units: {stored.plan.figures.units:,})."
         )
     )

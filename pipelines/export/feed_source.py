@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from railweave.pipelines.gtfs.names import unique_name
 from railweave.pipelines.gtfs.source import DATES, STATIONS, TRAINS
 from railweave.pipelines.ingest.source_feed import SOURCE_FEED
 from railweave.solver.model.case import FeedFile
+from railweave.solver.problem.wording import counted
 
 Row = dict[str, str]
 
@@ -50,17 +51,24 @@ class Source:
             return []
         return pl.read_csv(self._texts[file].encode(), infer_schema=False).fill_null("").to_dicts()
 
-    def rows_within(self, file: str, ids: Mapping[str, Collection[str]]) -> list[Row]:
+    def rows_within(self, file: str, ids: Mapping[str, Collection[str]], warn: Callable[[str], None]) -> list[Row]:
         """The rows that name only these trips and routes."""
-        return [
+        rows = self.rows(file)
+        kept = [
             row
-            for row in self.rows(file)
+            for row in rows
             if all(
                 not (named := row.get(side + column)) or named in known
                 for column, known in ids.items()
                 for side in ("", "from_", "to_")
             )
         ]
+        if len(kept) < len(rows):
+            warn(
+                f"The feed lacks {counted(len(rows) - len(kept), 'row')} of the source's {file}, for trips or routes "
+                "that the plan does not have under those ids, such as trips of frequencies.txt."
+            )
+        return kept
 
     def unchanged_files(self) -> dict[str, str]:
         return {name: self._texts[name] for name in _UNCHANGED if name in self._texts}

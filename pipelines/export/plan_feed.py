@@ -62,7 +62,7 @@ def feed_files(
         "calendar.txt": calendar,
         "trips.txt": [trip.row for trip in trips],
         "stop_times.txt": [row for trip in trips for row in trip.stop_times()],
-        **{name: source.rows_within(name, ids) for name in ("transfers.txt", "attributions.txt")},
+        **{name: source.rows_within(name, ids, warn) for name in ("transfers.txt", "attributions.txt")},
     }
     return {name: _csv(rows) for name, rows in tables.items() if rows} | source.unchanged_files()
 

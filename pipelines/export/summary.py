@@ -20,6 +20,7 @@ FIGURES = {
     "missing_buffer_min": "Missing buffers, min",
     "cost": "Cost",
 }
+_LABELS_OF_A_WEEK = {"moved_trains": "Published trips moved a week", "cost": "Cost of an average day"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Summary:
 def figure_labels(period_days: int) -> dict[str, str]:
     """The words for each figure of a day's or a week's plan."""
     labels = {name: label.format(period="week" if period_days > 1 else "day") for name, label in FIGURES.items()}
-    return labels | {"cost": "Cost of an average day"} if period_days > 1 else labels
+    return labels | _LABELS_OF_A_WEEK if period_days > 1 else labels
 
 
 def summary_of(file: Path, stored: StoredPlan) -> Summary:

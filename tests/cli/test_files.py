@@ -58,8 +58,9 @@ def test_an_import_prints_what_it_found_and_assumed(tmp_path):
 def test_a_stored_run_is_exported_in_the_format_that_the_name_says(tmp_path):
     _, _, run_id = store_shuttle(tmp_path / "plans.duckdb")
     succeeds("export", run_id, "--out", tmp_path / "plan.XLSX", "--db", tmp_path / "plans.duckdb")
-    succeeds("export", run_id, "--out", tmp_path / "plan", "--db", tmp_path / "plans.duckdb")
-    assert (tmp_path / "plan" / "connections.csv").exists()
+    said = succeeds("export", run_id, "--out", tmp_path / "plan.pdf", "--db", tmp_path / "plans.duckdb")
+    assert "plan.pdf, a folder of CSV files" in said
+    assert (tmp_path / "plan.pdf" / "connections.csv").exists()
     assert openpyxl.load_workbook(tmp_path / "plan.XLSX")["Summary"]["A1"].value == "shuttle: base"
 
 

@@ -94,6 +94,15 @@ def test_trips_of_frequencies_get_ids_made_from_the_source_s(tmp_path, exported)
     assert not (feed / "frequencies.txt").exists()
 
 
+def test_a_transfer_to_a_trip_of_frequencies_is_left_out_with_a_warning(tmp_path, exported):
+    frequencies, warnings = "trip_id,start_time,end_time,headway_secs\nout,06:00:00,06:10:00,450\n", []
+    trips, transfers = {"out": OUT, "back": BACK}, "out,back,1,B,B ,,2,B,B,120"
+    source = write_trips(tmp_path / "feed", trips, frequencies=frequencies, transfers=transfers)
+    feed = exported(imported(source)[0], warn=warnings.append)
+    assert cells(feed, "transfers", "from_trip_id", "min_transfer_time") == ["120"]
+    assert [warning.split(",")[0] for warning in warnings] == ["The feed lacks 1 row of the source's transfers.txt"]
+
+
 def test_an_imported_week_keeps_its_trips_and_services(tmp_path, exported):
     trips = {"out days=MoTu": OUT, "twin days=TuWe": OUT, "back days=MoTuWe": BACK}
     feed = exported(imported(write_trips(tmp_path / "feed", trips), week=True)[0])
