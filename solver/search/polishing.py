@@ -6,11 +6,16 @@ import numpy as np
 
 from railweave.solver.parameters import SearchParameters
 from railweave.solver.search.annealing import Perturbation
+from railweave.solver.search.state import Search
 from railweave.solver.search.threads import CHUNK_STEPS, SearchThread, SearchThreads
+from railweave.solver.timetable.layout import NONE
 
 # Temperatures, in the scale of the weights. Where only connections change, the smallest change in cost is a depot
 # visit, so the annealing starts hotter.
 HOT, HOT_CIRCULATION, COOL, FREEZING = 3.0, 15.0, 0.3, 0.005
+# Two trains miss a buffer on every section that they share, so a scheme's plans lie further apart if buffers have a
+# price. Its temperatures are then at least these multiples of that price. Published trains do better without.
+HOT_PER_BUFFER, COOL_PER_BUFFER = 30.0, 1.5
 # A perturbation is given up after so many steps, and in a tiny case after so many for each trip.
 PATIENCE, PATIENCE_PER_TRIP = 80, 4
 # The threads compare their plans this often. A tiny case lowers its temperature after so many steps for each trip.
@@ -38,7 +43,8 @@ MAKING_WAY_NOISE, SOFT_NOISE, ROUGH_NOISE = 0.3, 2, 10
 def polish(threads: SearchThreads, parameters: SearchParameters, until: float) -> None:
     """Cool down in parts. After each, all threads take up the cheapest of their plans."""
     ends = threads.comparisons(until, COMPARISONS)
-    temperatures = [*np.geomspace(HOT if parameters.retime else HOT_CIRCULATION, COOL, len(ends) + 1)[:-1], FREEZING]
+    hot, cool = _retiming_temperatures(threads.first.plan.search) if parameters.retime else (HOT_CIRCULATION, COOL)
+    temperatures = [*np.geomspace(hot, cool, len(ends) + 1)[:-1], FREEZING]
     for part, end in enumerate(ends):
         threads.stage(partial(_cool, parameters=parameters, first=temperatures[part], last=temperatures[part + 1]), end)
         threads.follow(min((thread.accepted for thread in threads), key=lambda accepted: accepted.cost[0]))
@@ -47,6 +53,12 @@ def polish(threads: SearchThreads, parameters: SearchParameters, until: float) -
 def quench(threads: SearchThreads, parameters: SearchParameters, until: float) -> None:
     """Take hardly any step but one that gains, where the time is too short to heat the plan."""
     threads.stage(partial(_cool, parameters=parameters, first=COOL, last=FREEZING), until)
+
+
+def _retiming_temperatures(search: Search) -> tuple[float, float]:
+    trips = search.timetable.trips
+    buffer = search.weights.buffer * np.count_nonzero(trips["published"] == NONE) / max(len(trips), 1)
+    return max(HOT, float(HOT_PER_BUFFER * buffer)), max(COOL, float(COOL_PER_BUFFER * buffer))
 
 
 def _cool(thread: SearchThread, parameters: SearchParameters, first: float, last: float) -> None:
