@@ -61,7 +61,9 @@ def main() -> None:
         for name, scenario, seconds in contests:
             budgets = dict.fromkeys(methods, seconds) | {PEER: options.peer_seconds or seconds}
             trials = {m: [trial(scenario, m, seconds=budgets[m], seed=seed) for seed in options.seeds] for m in methods}
-            bound, peers = units_bound(Problem(scenario)), _result(trials.get(PEER, []))
+            # A run with time to spare proves more than the quick bound does. The peer may keep fewer rules.
+            proved = [run.plan.units_bound for m in methods if m != PEER for run in trials[m] if run.plan]
+            bound, peers = max(proved or [units_bound(Problem(scenario))]), _result(trials.get(PEER, []))
             for method, runs in trials.items():
                 faults.extend(f"{name}, {method}: {fault}" for run in runs for fault in run.faults)
                 yield name, method, *_medians(runs, method, bound, peers), _notes(runs)
