@@ -1,8 +1,8 @@
-import shutil
-
 import duckdb
 import pytest
 from playwright.sync_api import sync_playwright
+
+from benchmarks.browser import CHROMIUM, NO_CHROMIUM
 
 
 @pytest.mark.slow
@@ -24,6 +24,7 @@ def test_bad_usage_is_refused_before_any_run(railweave, tmp_path, arguments, wor
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(CHROMIUM is None, reason=NO_CHROMIUM)
 def test_the_runs_are_stored_and_the_report_draws_its_figures_offline(railweave, tmp_path):
     ended = railweave("reproduce", "--iterations", 200, "--seeds", 1, "--out", "report.html")
     assert ended.returncode == 0, ended.stderr
@@ -33,7 +34,7 @@ def test_the_runs_are_stored_and_the_report_draws_its_figures_offline(railweave,
             ("finished", 27, 6)
         ]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
         page, errors = browser.new_context(offline=True).new_page(), []
         page.on("pageerror", lambda error: errors.append(error))
         page.goto((tmp_path / "report.html").as_uri())

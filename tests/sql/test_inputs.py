@@ -181,5 +181,8 @@ def test_a_new_column_takes_a_declaration_and_a_migration_and_a_new_setting_only
     assert "('setting', 'cleaning_min', 'default', '30')" in changes
     assert "fleet default', 'speed_kmh 100.0" in changes and changes.endswith("fleet default, seats 250')]")
     assert meaning == "Seats in a unit"
-    assert problem == 'classes.csv, row 2: seats "0" is too small. Write a whole number from 1 to 999.'
+    assert problem == (
+        'classes.csv, row 2: seats "0" is too small. Write a whole number from 1 to 999. '
+        "If the column means something else, rename it."
+    )
     assert [line.split(",")[-1] for line in (tmp_path / "classes.csv").read_text().split()] == ["seats", "400", "250"]
