@@ -11,7 +11,7 @@ from railweave.pipelines.batch.job import COMPILING, Job, Listener, Solved, Warm
 from railweave.pipelines.batch.options import Machines
 from railweave.pipelines.batch.outcome import Watcher
 from railweave.pipelines.batch.steps import Batch
-from railweave.solver.solve import usable_cores
+from railweave.solver.search.budget import usable_cores
 
 
 class Stopped(BaseException):

@@ -9,7 +9,7 @@ from railweave.pipelines.batch.outcome import Result, Watcher
 from railweave.pipelines.batch.run import run_batches
 from railweave.solver.model.case import Case
 from railweave.solver.model.plan import Plan
-from railweave.solver.solve import usable_cores
+from railweave.solver.search.budget import usable_cores
 
 INITIAL, ORDINARY, MD_AS, AS = "paper-initial", "paper-ordinary", "paper-md-as", "paper-as"
 COMPARED = (INITIAL, ORDINARY, MD_AS, BASELINE, COORDINATED)

@@ -11,10 +11,10 @@ from railweave.pipelines.reproduce.experiments import INITIAL, MD_AS, ORDINARY, 
 from railweave.solver.model.plan import Connection, NoPlanError
 from railweave.solver.paper.circulations import VARIED_BRANCHES, branched, dcm1t_min, tight_connection
 from railweave.solver.problem.problem import Problem
-from railweave.solver.search.budget import Budget
+from railweave.solver.search.budget import Budget, usable_cores
 from railweave.solver.search.planning import circulation_for
 from railweave.solver.search.task import Task
-from railweave.solver.solve import compile_kernels, usable_cores
+from railweave.solver.solve import compile_kernels
 
 BY_BRANCHES = {f"{count} branches": count for count in VARIED_BRANCHES}
 DCM1T, TIGHT, BB, MBB, OURS = "DCM1-T", "tight connection", "5 branches", "M-B&B", "railweave"

@@ -15,7 +15,8 @@ from railweave.pipelines.replanning import Effort
 from railweave.pipelines.tradeoff.search import search_curve
 from railweave.solver import NoPlanError, Plan
 from railweave.solver.model.case import Case, Scenario
-from railweave.solver.solve import default_seconds, usable_cores
+from railweave.solver.search.budget import usable_cores
+from railweave.solver.solve import default_seconds
 
 METHOD = "tradeoff"
 # Without a budget, a curve gets that of so many runs.
